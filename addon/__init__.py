@@ -1,0 +1,3 @@
+"""Vertex Kit."""
+
+__version__ = "0.1.0"
