@@ -1,0 +1,28 @@
+"""Reorder triangles for the vertex cache, and vertices for the fetch that feeds it."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..index_buffer import as_indices, as_triangles, compact, whole_number
+from .fans import fan_order
+
+
+def optimize(triangles: ArrayLike, cache_size: int = 16) -> np.ndarray:
+    """The same (T, 3) triangles, each unchanged, in an order that misses the cache less."""
+    triangles = as_triangles(triangles)
+    return triangles[triangle_order(triangles, cache_size)]
+
+
+def triangle_order(triangles: ArrayLike, cache_size: int = 16) -> np.ndarray:
+    """(T,) the permutation behind `optimize`: old triangle numbers in their new order."""
+    cache_size = whole_number("The cache size", cache_size, least=3)
+    return fan_order(*compact(as_triangles(triangles)), cache_size)
+
+
+def vertex_order(indices: ArrayLike) -> np.ndarray:
+    """The vertices that `indices` (of any shape) use, each once, in order of first use."""
+    flat = as_indices(indices).ravel()
+    dense, vertex_count = compact(flat)
+    first_use = np.full(vertex_count, len(flat))
+    np.minimum.at(first_use, dense, np.arange(len(flat)))
+    return flat[np.sort(first_use[first_use < len(flat)])]

@@ -1,0 +1,105 @@
+"""From a triangle list to strips: check the options, find paths, cut them and encode them."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import cache
+from ..errors import InputError
+from ..index_buffer import as_triangles, is_degenerate, offsets_of, runs, whole_number
+from .corners import opposite_corners
+from .distance import distance_paths
+from .paths import encode, no_longer_than, without_padding, without_swaps
+from .result import Strips
+
+METHODS = ("length", "cache", "distance")
+
+
+def stripify(
+    triangles: ArrayLike,
+    method: str = "length",
+    *,
+    positions: ArrayLike | None = None,
+    cache_size: int = 16,
+    swaps: bool = True,
+    max_length: int | None = None,
+    lone_to_list: bool = False,
+    effort: int = 1,
+) -> Strips:
+    """Strips that draw exactly these (T, 3) triangles, with their winding, less the degenerate.
+
+    The same arguments always give the same strips.
+
+    Args:
+        method: `length` for the fewest indices, `cache` to keep a vertex cache warm, or
+            `distance` to wind round an origin.
+        positions: (V, 3), which `distance` needs.
+        cache_size: the vertices in the cache, for `cache`.
+        swaps: whether a strip may repeat an index. Without, it has no degenerate triangles.
+        max_length: the most indices in one strip, before any stitching.
+        lone_to_list: put the strips of one triangle in `Strips.loose` instead.
+        effort: for `length`; 2 and more are slower and give fewer indices.
+    """
+    if method not in METHODS:
+        raise InputError(f"Unknown strip method {method!r}: choose from {', '.join(METHODS)}")
+    cache_size = whole_number("The cache size", cache_size, least=3)
+    effort = whole_number("The effort", effort, least=1)
+    if max_length is not None:
+        max_length = whole_number("The maximum strip length", max_length, least=3)
+    given = as_triangles(triangles)
+    kept = given[~is_degenerate(given)].astype(np.uint32, copy=False)
+    dropped = len(given) - len(kept)
+    points = _as_positions(positions, kept) if method == "distance" else None
+    if not len(kept):
+        return Strips(np.empty(0, np.uint32), np.zeros(1, np.int64), kept, dropped)
+
+    if points is not None:
+        centroids = points[kept].mean(axis=1)
+        distance = np.linalg.norm(centroids - centroids[0], axis=1)
+    else:
+        distance = np.argsort(cache.triangle_order(kept, cache_size))
+    paths = distance_paths(opposite_corners(kept), distance)
+
+    if not swaps:
+        paths = without_swaps(paths)
+    if max_length is not None:
+        paths = no_longer_than(paths, max_length)
+    if not swaps:
+        paths = without_padding(paths)
+    return _assemble(*encode(paths, kept), lone_to_list, dropped)
+
+
+def _as_positions(positions: ArrayLike | None, triangles: np.ndarray) -> np.ndarray:
+    if positions is None:
+        raise InputError("The distance method needs the positions of the vertices")
+    try:
+        points = np.asarray(positions, np.float64)
+    except (TypeError, ValueError):
+        raise InputError("Positions must be an array of numbers, of shape (V, 3)") from None
+    if not triangles.size:
+        return points
+    if points.ndim != 2 or points.shape[1] != 3:
+        raise InputError(f"Positions must have the shape (V, 3), not {points.shape}")
+    if triangles.max() >= len(points):
+        raise InputError(f"Index {triangles.max()} is beyond the {len(points)} positions")
+    broken = triangles[~np.isfinite(points).all(axis=1)[triangles]]
+    if broken.size:
+        raise InputError(f"The position of vertex {broken[0]} is not finite")
+    return points
+
+
+def _assemble(
+    indices: np.ndarray, offsets: np.ndarray, odd: np.ndarray, lone_to_list: bool, dropped: int
+) -> Strips:
+    """Make each strip start at even parity, and set the lone triangles aside."""
+    starts, lengths = offsets[:-1], np.diff(offsets)
+    listed = (lengths == 3) & lone_to_list
+    loose = indices[starts[listed, None] + np.arange(3)]
+    starts, lengths, odd = starts[~listed], lengths[~listed], odd[~listed]
+
+    # Reading a strip of odd length backwards changes its parity for free.
+    backwards = odd & (lengths % 2 == 1)
+    padded = odd & ~backwards
+    indices = indices[runs(starts, lengths, backwards)]
+    pads = offsets_of(lengths)[:-1][padded]
+    indices = np.insert(indices, pads, indices[pads])
+    return Strips(indices, offsets_of(lengths + padded), loose, dropped)
