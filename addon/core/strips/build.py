@@ -8,6 +8,7 @@ from ..errors import InputError
 from ..index_buffer import as_triangles, is_degenerate, offsets_of, runs, whole_number
 from .corners import opposite_corners
 from .distance import distance_paths
+from .length import shortest_paths
 from .paths import encode, no_longer_than, without_padding, without_swaps
 from .result import Strips
 
@@ -52,12 +53,14 @@ def stripify(
     if not len(kept):
         return Strips(np.empty(0, np.uint32), np.zeros(1, np.int64), kept, dropped)
 
+    opposite = opposite_corners(kept)
     if points is not None:
         centroids = points[kept].mean(axis=1)
-        distance = np.linalg.norm(centroids - centroids[0], axis=1)
+        paths = distance_paths(opposite, np.linalg.norm(centroids - centroids[0], axis=1))
+    elif method == "cache":
+        paths = distance_paths(opposite, np.argsort(cache.triangle_order(kept, cache_size)))
     else:
-        distance = np.argsort(cache.triangle_order(kept, cache_size))
-    paths = distance_paths(opposite_corners(kept), distance)
+        paths = shortest_paths(opposite, swaps, effort)
 
     if not swaps:
         paths = without_swaps(paths)

@@ -17,16 +17,52 @@ def opposite_corners(triangles: np.ndarray) -> np.ndarray:
     Where more than two triangles meet they pair off, and the table stays symmetric.
     """
     dense, vertex_count = compact(triangles)
-    start = dense.take([1, 2, 0], axis=1).ravel()
-    end = dense.take([2, 0, 1], axis=1).ravel()
+    start, end = turned(dense.ravel(), 1), turned(dense.ravel(), 2)
     keys = (np.minimum(start, end) * vertex_count + np.maximum(start, end)) * 2 + (start > end)
     del start, end
     order = stable_order(keys)
     keys = keys[order]
 
-    opposite = np.full(len(keys), NONE, np.intp)
-    # Each edge is a run of even keys, then a run of odd ones. Pair them from the middle outwards.
+    # Each edge is now a run of even keys, for one direction, and then a run of odd ones.
     left = np.flatnonzero(keys[:-1] ^ keys[1:] == 1)
     right = left + 1
-    opposite[order[left]], opposite[order[right]] = order[right], order[left]
+    if (keys[:-1] == keys[1:]).any():
+        left, right = _pair_crowded(keys, right, dense.ravel()[order])
+    left, right = order[left], order[right]
+    opposite = np.full(len(keys), NONE, np.intp)
+    opposite[left], opposite[right] = right, left
     return opposite
+
+
+def _pair_crowded(
+    keys: np.ndarray, middle: np.ndarray, facing: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Pair the runs on each side of `middle` in order, which keeps doubled sheets apart."""
+    start = np.searchsorted(keys, keys[middle - 1], "left")
+    end = np.searchsorted(keys, keys[middle], "right")
+    pairs = np.minimum(middle - start, end - middle)
+    edge = np.repeat(np.arange(len(middle)), pairs)
+    rank = np.arange(len(edge)) - (np.cumsum(pairs) - pairs)[edge]
+    # A triangle paired with its own back face would be a dead end for both.
+    two_sided = (facing[start] == facing[middle])[edge]
+    return start[edge] + rank, np.where(two_sided, end[edge] - 1 - rank, middle[edge] + rank)
+
+
+def turned(per_corner: np.ndarray, steps: int) -> np.ndarray:
+    """(3T,) each corner's value of the corner `steps` further round its triangle."""
+    result = np.empty_like(per_corner)
+    for side in range(3):
+        result[side::3] = per_corner[(side + steps) % 3 :: 3]
+    return result
+
+
+def split(corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each corner's triangle and its place in it, 0 to 2. Far faster than `np.divmod`."""
+    triangles = corners // 3
+    return triangles, corners - 3 * triangles
+
+
+def shared_edges(opposite: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The two corners that face each shared edge, the lower first."""
+    lower = np.flatnonzero(opposite > np.arange(len(opposite)))
+    return lower, opposite[lower]

@@ -26,14 +26,19 @@ class Strips:
     """(L, 3) uint32: the lone triangles, if they were asked for as a list."""
     dropped: int
     """Input triangles left out because they use an index twice."""
+    keep_order: bool = False
+    """Whether `stitched` must draw the strips in this order, as a vertex cache needs."""
 
     def separate(self) -> list[np.ndarray]:
         """One array for each strip."""
         return [self.indices[start:end] for start, end in pairwise(self.offsets.tolist())]
 
     def stitched(self) -> np.ndarray:
-        """One strip, joined by degenerate triangles, in which every winding is kept."""
-        return stitch(self.indices, self.offsets)
+        """One strip, joined by degenerate triangles, in which every winding is kept.
+
+        Unless `keep_order` is set, strips are reordered and reversed to make the joins short.
+        """
+        return stitch(self.indices, self.offsets, self.keep_order)
 
     def with_restart(self, restart_index: int) -> np.ndarray:
         """The strips with `restart_index` between them, usually 0xFFFF or 0xFFFFFFFF."""

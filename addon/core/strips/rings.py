@@ -1,0 +1,89 @@
+"""Open the paths that close into rings.
+
+Where the end of another path touches a ring, that path runs on round it, and so on into the next:
+rings side by side become one spiral. Any other ring is cut where that saves the most swaps.
+"""
+
+import numpy as np
+
+from .corners import NONE, turned
+from .links import linked_corners, trace
+from .paths import Paths
+
+_OPEN = -1
+
+
+def trace_with_rings(links: np.ndarray, opposite: np.ndarray) -> Paths:
+    """Paths over all triangles. `links` is changed to match them."""
+    paths = trace(links)
+    if 3 * len(paths.entry) == len(links):
+        return paths
+    in_ring = np.ones(len(links) // 3 + 1, bool)
+    in_ring[paths.entry // 3] = in_ring[NONE] = False
+    ends = np.concatenate([paths.entry[paths.first], paths.entry[np.roll(paths.first, -1)]]) // 3
+    touching = in_ring[opposite.reshape(-1, 3)[ends] // 3].any(axis=1)
+
+    rings = _Rings(links, opposite, np.flatnonzero(in_ring))
+    for end in ends[touching].tolist():
+        rings.run_on(end)
+    for ring in range(len(rings.closed)):
+        if rings.closed[ring]:
+            for end in rings.cut(ring):
+                rings.run_on(end)
+    return trace(links)
+
+
+class _Rings:
+    """The rings among `links`, and the two ways to open one."""
+
+    def __init__(self, links: np.ndarray, opposite: np.ndarray, members: np.ndarray) -> None:
+        self.links, self.opposite = links.data, opposite.data
+        self.ring_of = np.full(len(links) // 3, _OPEN).data
+        self.entries: list[list[int]] = []
+        ring_of, onward = self.ring_of, np.maximum(turned(links, 1), turned(links, 2)).data
+        for triangle in members.tolist():
+            if ring_of[triangle] == _OPEN:
+                ring, entries = len(self.entries), []
+                corner = linked_corners(self.links, triangle)[0]
+                while ring_of[corner // 3] == _OPEN:
+                    ring_of[corner // 3] = ring
+                    entries.append(corner)
+                    corner = onward[corner]
+                self.entries.append(entries)
+        self.closed = [True] * len(self.entries)
+
+    def cut(self, ring: int) -> tuple[int, int]:
+        """Cut a ring, and return its two end triangles."""
+        entries = self.entries[ring]
+        exits = [self.links[corner] for corner in entries[1:] + entries[:1]]
+        turns = [(out - into) % 3 for into, out in zip(entries, exits, strict=True)]
+        # A cut saves the swap at that link and at the one on each side.
+        swaps = [turns[k - 1] == turn for k, turn in enumerate(turns)]
+        saved = [swaps[k - 2] + swaps[k - 1] + swap for k, swap in enumerate(swaps)]
+        corner = entries[saved.index(max(saved)) - 1]
+        self.closed[ring] = False
+        return corner // 3, self._unlink(corner)
+
+    def run_on(self, end: int) -> None:
+        """Lead the path that ends at triangle `end` through as many rings as it comes to."""
+        while (out := self._way_into_ring(end)) != NONE:
+            into = self.opposite[out]
+            self.closed[self.ring_of[into // 3]] = False
+            # Of the two ways round, take the one that turns against the last turn.
+            came_by = next(iter(linked_corners(self.links, end)), out + 1)
+            end = self._unlink(into - into % 3 + (into + out - came_by) % 3)
+            self.links[out], self.links[into] = into, out
+
+    def _way_into_ring(self, end: int) -> int:
+        for corner in range(3 * end, 3 * end + 3):
+            across = self.opposite[corner]
+            ring = _OPEN if across == NONE else self.ring_of[across // 3]
+            if ring != _OPEN and self.closed[ring]:
+                return corner
+        return NONE
+
+    def _unlink(self, corner: int) -> int:
+        """Cut the link that `corner` faces, and return the triangle beyond it."""
+        across = self.links[corner]
+        self.links[corner] = self.links[across] = NONE
+        return across // 3
