@@ -5,10 +5,14 @@ from numpy.typing import ArrayLike
 
 from ..index_buffer import as_indices, as_triangles, compact, whole_number
 from .fans import fan_order
+from .fifo import analyze
 
 
 def optimize(triangles: ArrayLike, cache_size: int = 16) -> np.ndarray:
-    """The same (T, 3) triangles, each unchanged, in an order that misses the cache less."""
+    """The same (T, 3) triangles, each unchanged, in an order that misses the cache less.
+
+    If no better order is found, they stay as they are.
+    """
     triangles = as_triangles(triangles)
     return triangles[triangle_order(triangles, cache_size)]
 
@@ -16,7 +20,9 @@ def optimize(triangles: ArrayLike, cache_size: int = 16) -> np.ndarray:
 def triangle_order(triangles: ArrayLike, cache_size: int = 16) -> np.ndarray:
     """(T,) the permutation behind `optimize`: old triangle numbers in their new order."""
     cache_size = whole_number("The cache size", cache_size, least=3)
-    return fan_order(*compact(as_triangles(triangles)), cache_size)
+    dense, vertex_count = compact(as_triangles(triangles))
+    order, misses = fan_order(dense, vertex_count, cache_size)
+    return order if misses < analyze(dense, cache_size).misses else np.arange(len(dense))
 
 
 def vertex_order(indices: ArrayLike) -> np.ndarray:

@@ -12,7 +12,7 @@ and gives the same result on every machine.
 
 import numpy as np
 
-from .corners import split
+from ..corner_table import split
 from .pivots import Prices
 
 INDEX = 64

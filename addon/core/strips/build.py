@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import cache
+from ..corner_table import opposite_corners
 from ..errors import InputError
 from ..index_buffer import as_triangles, is_degenerate, offsets_of, runs, whole_number
-from .corners import opposite_corners
 from .distance import distance_paths
 from .length import shortest_paths
 from .paths import encode, no_longer_than, without_padding, without_swaps
 from .result import Strips
+from .warm import warm_paths
 
 METHODS = ("length", "cache", "distance")
 
@@ -38,7 +38,7 @@ def stripify(
         swaps: whether a strip may repeat an index. Without, it has no degenerate triangles.
         max_length: the most indices in one strip, before any stitching.
         lone_to_list: put the strips of one triangle in `Strips.loose` instead.
-        effort: for `length`; 2 and more are slower and give fewer indices.
+        effort: for `length` and `distance`; 2 and more are slower and give fewer indices.
     """
     if method not in METHODS:
         raise InputError(f"Unknown strip method {method!r}: choose from {', '.join(METHODS)}")
@@ -55,10 +55,9 @@ def stripify(
 
     opposite = opposite_corners(kept)
     if points is not None:
-        centroids = points[kept].mean(axis=1)
-        paths = distance_paths(opposite, np.linalg.norm(centroids - centroids[0], axis=1))
+        paths = distance_paths(points[kept], opposite, effort)
     elif method == "cache":
-        paths = distance_paths(opposite, np.argsort(cache.triangle_order(kept, cache_size)))
+        paths = warm_paths(kept, opposite, cache_size, swaps)
     else:
         paths = shortest_paths(opposite, swaps, effort)
 
@@ -68,7 +67,24 @@ def stripify(
         paths = no_longer_than(paths, max_length)
     if not swaps:
         paths = without_padding(paths)
-    return _assemble(*encode(paths, kept), lone_to_list, dropped)
+    indices, offsets, odd = encode(paths, kept)
+    starts, lengths = offsets[:-1], np.diff(offsets)
+
+    listed = (lengths == 3) & bool(lone_to_list)
+    loose = indices[starts[listed, None] + np.arange(3)]
+    starts, lengths, odd = starts[~listed], lengths[~listed], odd[~listed]
+
+    # A strip that starts odd is padded with one index or, if its length is odd, read backwards.
+    # That is free, but would upset the cache.
+    keep_order = method == "cache"
+    backwards = odd & (lengths % 2 == 1)
+    if keep_order and swaps:
+        backwards &= lengths == max_length
+    padded = odd & ~backwards
+    indices = indices.take(runs(starts, lengths, backwards))
+    pads = offsets_of(lengths)[:-1][padded]
+    indices = np.insert(indices, pads, indices[pads])
+    return Strips(indices, offsets_of(lengths + padded), loose, dropped, keep_order)
 
 
 def _as_positions(positions: ArrayLike | None, triangles: np.ndarray) -> np.ndarray:
@@ -88,21 +104,3 @@ def _as_positions(positions: ArrayLike | None, triangles: np.ndarray) -> np.ndar
     if broken.size:
         raise InputError(f"The position of vertex {broken[0]} is not finite")
     return points
-
-
-def _assemble(
-    indices: np.ndarray, offsets: np.ndarray, odd: np.ndarray, lone_to_list: bool, dropped: int
-) -> Strips:
-    """Make each strip start at even parity, and set the lone triangles aside."""
-    starts, lengths = offsets[:-1], np.diff(offsets)
-    listed = (lengths == 3) & lone_to_list
-    loose = indices[starts[listed, None] + np.arange(3)]
-    starts, lengths, odd = starts[~listed], lengths[~listed], odd[~listed]
-
-    # Reading a strip of odd length backwards changes its parity for free.
-    backwards = odd & (lengths % 2 == 1)
-    padded = odd & ~backwards
-    indices = indices[runs(starts, lengths, backwards)]
-    pads = offsets_of(lengths)[:-1][padded]
-    indices = np.insert(indices, pads, indices[pads])
-    return Strips(indices, offsets_of(lengths + padded), loose, dropped)

@@ -1,26 +1,63 @@
-"""Carl Marshall's method: strips that wind round an origin, always to the nearest neighbour."""
+"""The `distance` method, after Carl Marshall's in Game Programming Gems 3.
+
+Strips start near an origin and always go on to the free neighbour that is nearest to it, so they
+wind round it in a spiral. A second pass joins those whose ends meet.
+"""
 
 import numpy as np
 
-from .corners import NONE
-from .paths import Paths
+from ..corner_table import NONE
+from .links import join_ends, trace
+from .paths import Paths, stitched_length
+
+_CANDIDATES = 10
 
 
-def distance_paths(opposite: np.ndarray, distance: np.ndarray) -> Paths:
-    """Walk from each free triangle, nearest first, to its nearest free neighbour."""
-    across, far = opposite.tolist(), distance.tolist()
-    free = [True] * len(far)
-    entries: list[int] = []
-    first = np.zeros(len(far), bool)
-    for triangle in np.argsort(distance, kind="stable").tolist():
-        if not free[triangle]:
-            continue
-        first[len(entries)] = True
-        corner = 3 * triangle
-        while corner != NONE:
-            entries.append(corner)
-            free[corner // 3] = False
-            base = corner - corner % 3
-            options = [c for c in across[base : base + 3] if c != NONE and free[c // 3]]
-            corner = min(options, key=lambda c: far[c // 3], default=NONE)
-    return Paths.from_entries(np.array(entries, np.intp), first, opposite)
+def distance_paths(corners: np.ndarray, opposite: np.ndarray, effort: int) -> Paths:
+    """Paths for triangles with these (T, 3, 3) corner positions.
+
+    The origin is one of the ten smallest triangles: that with the smallest neighbours or, at a
+    higher `effort`, that which gives the fewest indices.
+    """
+    a, b, c = corners.transpose(1, 0, 2)
+    centroids = (a + b + c) / 3
+    origins = _origins(np.linalg.norm(np.cross(b - a, c - a), axis=1), opposite)
+    tries = (
+        _spirals(np.square(centroids - centroids[origin]).sum(axis=1), opposite)
+        for origin in origins
+    )
+    return next(tries) if effort == 1 else min(tries, key=stitched_length)
+
+
+def _origins(areas: np.ndarray, opposite: np.ndarray) -> np.ndarray:
+    """The smallest triangles, best first. On a border is worst, as no strip can go round it."""
+    count = min(_CANDIDATES, len(areas))
+    smallest = np.flatnonzero(~(areas > np.partition(areas, count - 1)[count - 1]))
+    smallest = smallest[np.argsort(areas[smallest], kind="stable")[:count]]
+    across = opposite.reshape(-1, 3)[smallest]
+    surroundings = np.where(across == NONE, np.inf, areas[across // 3]).sum(axis=1)
+    return smallest[np.argsort(surroundings, kind="stable")]
+
+
+def _spirals(distance: np.ndarray, opposite: np.ndarray) -> Paths:
+    """Walk from each free triangle, nearest first, always to the nearest free neighbour."""
+    across = opposite.reshape(-1, 3)
+    nearest_first = np.argsort(distance[across // 3], axis=1, kind="stable")
+    choices = np.take_along_axis(across, nearest_first, axis=1).ravel().data
+    # The extra flag at the end is what NONE finds, so a border is never free.
+    free = bytearray([True]) * len(distance) + bytearray([False])
+    crossed = []
+    for triangle in np.argsort(distance, kind="stable").data:
+        while free[triangle]:
+            free[triangle] = False
+            for corner in choices[3 * triangle : 3 * triangle + 3]:
+                if free[corner // 3]:
+                    crossed.append(corner)
+                    triangle = corner // 3
+                    break
+
+    entries = np.array(crossed, np.intp)
+    links = np.full_like(opposite, NONE)
+    links[entries], links[opposite[entries]] = opposite[entries], entries
+    paths = trace(links)
+    return trace(links) if join_ends(links, opposite, paths) else paths

@@ -7,6 +7,11 @@ _BITS = 3
 _WRAP = (np.arange(-2 * PERIOD, 2 * PERIOD) % PERIOD).astype(np.intp)
 
 
+def components(count: int, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """(count,) each node's component, numbered from 0. Edge `i` joins nodes `a[i] < b[i]`."""
+    return spanning_forest(count, a, b, np.zeros_like(a))[0]
+
+
 def spanning_forest(
     count: int, a: np.ndarray, b: np.ndarray, steps: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:

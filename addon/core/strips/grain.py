@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .corners import shared_edges, split, turned
+from ..corner_table import shared_edges, split, turned
 from .forest import spanning_forest
 from .pivots import Prices, doubled_costs
 

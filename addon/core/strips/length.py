@@ -4,9 +4,10 @@ import numpy as np
 
 from .beliefs import INDEX, propagate
 from .grain import find_grain
+from .links import join_ends, trace
 from .paths import Paths
 from .pivots import Prices, best_of_both, links_of
-from .rings import trace_with_rings
+from .rings import open_rings
 
 _SWEEPS = 40
 _NOISE_BITS = 2
@@ -28,7 +29,13 @@ def shortest_paths(opposite: np.ndarray, swaps: bool, effort: int) -> Paths:
     pivots = search(0, _SWEEPS)
     for run in range(1, 3 * effort - 2):
         pivots = best_of_both(pivots, search(run, 3 * _SWEEPS), opposite, prices)
-    return trace_with_rings(links_of(pivots, opposite), opposite)
+
+    links = links_of(pivots, opposite)
+    paths = trace(links)
+    for mend in (open_rings, join_ends):
+        if mend(links, opposite, paths):
+            paths = trace(links)
+    return paths
 
 
 def _noise(count: int, seed: int) -> np.ndarray:

@@ -28,13 +28,17 @@ class Paths:
         following = opposite[np.roll(entry, -1)]
         return cls(entry, np.where(np.roll(first, -1), entry, following), first)
 
+    def ends(self) -> tuple[np.ndarray, np.ndarray]:
+        """(S,) each path's first triangle, and (S,) its last."""
+        return self.entry[self.first] // 3, self.entry[np.roll(self.first, -1)] // 3
+
 
 @dataclass(frozen=True)
 class _Layout:
     """Where paths fall in an index buffer."""
 
     odd: np.ndarray
-    """(T,) whether a triangle must stand at an odd position to be left by the right edge."""
+    """(T,) whether a triangle must stand at an odd position, for the side by which it is left."""
     swap: np.ndarray
     """(T,) whether a repeated index comes before it."""
     starts: np.ndarray
@@ -62,11 +66,16 @@ def _lay_out(paths: Paths) -> _Layout:
     return _Layout(odd, swap, starts, np.add.reduceat(1 + swap, starts) + 2)
 
 
+def stitched_length(paths: Paths) -> int:
+    """The indices of one strip for all the paths, with two for each join."""
+    lengths = _lay_out(paths).lengths
+    return int(lengths.sum()) + 2 * (len(lengths) - 1)
+
+
 def without_swaps(paths: Paths) -> Paths:
-    """Cut paths so that none needs a repeated index, not even to start with the right winding."""
+    """Cut paths in as few places as will leave no swap."""
     swap = _lay_out(paths).swap
-    # A cut just before a swapped triangle also frees the next two, so cut the last of a cluster
-    # that one cut can cure: a cut before triangle k cures the swaps at k - 1, k and k + 1.
+    # A cut before triangle k cures the swaps at k - 1, k and k + 1, so cut as late as will do.
     first = paths.first.copy()
     cured = -1
     for triangle in np.flatnonzero(swap).tolist():

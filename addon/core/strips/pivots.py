@@ -15,8 +15,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .corners import NONE, shared_edges, split
-from .forest import spanning_forest
+from ..corner_table import NONE, shared_edges
+from .forest import components
 
 
 @dataclass(frozen=True)
@@ -62,10 +62,9 @@ def best_of_both(
     independently.
     """
     differs = np.append(pivots != others, False)
-    a, b = (split(corners)[0] for corners in shared_edges(opposite))
+    a, b = (corners // 3 for corners in shared_edges(opposite))
     # A triangle beside a patch holds half the price of the edge between them, so it joins in.
     touching = differs[a] | differs[b]
-    a, b = a[touching], b[touching]
-    patch, _ = spanning_forest(len(pivots), a, b, np.zeros_like(a))
+    patch = components(len(pivots), a[touching], b[touching])
     saving = doubled_costs(pivots, opposite, prices) - doubled_costs(others, opposite, prices)
     return np.where(np.bincount(patch, saving)[patch] > 0, others, pivots)

@@ -6,21 +6,20 @@ rings side by side become one spiral. Any other ring is cut where that saves the
 
 import numpy as np
 
-from .corners import NONE, turned
-from .links import linked_corners, trace
+from ..corner_table import NONE
+from .links import onward_entries
 from .paths import Paths
 
 _OPEN = -1
 
 
-def trace_with_rings(links: np.ndarray, opposite: np.ndarray) -> Paths:
-    """Paths over all triangles. `links` is changed to match them."""
-    paths = trace(links)
+def open_rings(links: np.ndarray, opposite: np.ndarray, paths: Paths) -> bool:
+    """Change `links` so that no ring is left beside their open `paths`. True if there was one."""
     if 3 * len(paths.entry) == len(links):
-        return paths
+        return False
     in_ring = np.ones(len(links) // 3 + 1, bool)
     in_ring[paths.entry // 3] = in_ring[NONE] = False
-    ends = np.concatenate([paths.entry[paths.first], paths.entry[np.roll(paths.first, -1)]]) // 3
+    ends = np.concatenate(paths.ends())
     touching = in_ring[opposite.reshape(-1, 3)[ends] // 3].any(axis=1)
 
     rings = _Rings(links, opposite, np.flatnonzero(in_ring))
@@ -30,7 +29,7 @@ def trace_with_rings(links: np.ndarray, opposite: np.ndarray) -> Paths:
         if rings.closed[ring]:
             for end in rings.cut(ring):
                 rings.run_on(end)
-    return trace(links)
+    return True
 
 
 class _Rings:
@@ -40,11 +39,11 @@ class _Rings:
         self.links, self.opposite = links.data, opposite.data
         self.ring_of = np.full(len(links) // 3, _OPEN).data
         self.entries: list[list[int]] = []
-        ring_of, onward = self.ring_of, np.maximum(turned(links, 1), turned(links, 2)).data
+        ring_of, onward = self.ring_of, onward_entries(links)
         for triangle in members.tolist():
             if ring_of[triangle] == _OPEN:
                 ring, entries = len(self.entries), []
-                corner = linked_corners(self.links, triangle)[0]
+                corner = self._linked_corners(triangle)[0]
                 while ring_of[corner // 3] == _OPEN:
                     ring_of[corner // 3] = ring
                     entries.append(corner)
@@ -70,7 +69,7 @@ class _Rings:
             into = self.opposite[out]
             self.closed[self.ring_of[into // 3]] = False
             # Of the two ways round, take the one that turns against the last turn.
-            came_by = next(iter(linked_corners(self.links, end)), out + 1)
+            came_by = next(iter(self._linked_corners(end)), out + 1)
             end = self._unlink(into - into % 3 + (into + out - came_by) % 3)
             self.links[out], self.links[into] = into, out
 
@@ -87,3 +86,6 @@ class _Rings:
         across = self.links[corner]
         self.links[corner] = self.links[across] = NONE
         return across // 3
+
+    def _linked_corners(self, triangle: int) -> list[int]:
+        return [c for c in range(3 * triangle, 3 * triangle + 3) if self.links[c] != NONE]

@@ -5,7 +5,7 @@ Corner `3 * t + i` is the i-th of triangle `t`. It also names the edge that it f
 
 import numpy as np
 
-from ..index_buffer import compact, stable_order
+from .index_buffer import compact, stable_order
 
 NONE = -1
 
