@@ -1,0 +1,17 @@
+"""Bake animation to textures, estimate a bake beforehand, and verify one afterwards."""
+
+from .baker import bake, bake_steps
+from .estimate import estimate_bake
+from .results import BakeEstimate, BakeProgress, BakeResult, Verification
+from .verification import verify
+
+__all__ = [
+    "BakeEstimate",
+    "BakeProgress",
+    "BakeResult",
+    "Verification",
+    "bake",
+    "bake_steps",
+    "estimate_bake",
+    "verify",
+]

@@ -1,0 +1,64 @@
+"""What the bake functions return."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...formats.bake import Clip
+
+
+@dataclass(frozen=True)
+class BakeProgress:
+    done: float
+    """From 0 to 1, never falling."""
+    label: str
+
+
+@dataclass(frozen=True)
+class BakeEstimate:
+    layout: str
+    reason: str
+    """Why that layout, as a clause: "the topology never changes"."""
+    frames: int
+    width: int
+    height: int
+    textures: int
+    """How many of that size there are."""
+    gpu_bytes: int
+    position_error: float
+    """Along any one axis, in scene units."""
+    normal_error_degrees: float
+
+
+@dataclass(frozen=True)
+class BakeResult(BakeEstimate):
+    """A finished bake. Its errors are measured, by decoding the written files."""
+
+    directory: Path
+    files: tuple[str, ...]
+    """All that was written, relative to `directory`."""
+    file_bytes: int
+    source_triangles: int
+    """Summed over all frames."""
+    clips: tuple[Clip, ...]
+    notes: tuple[str, ...]
+    """What the user should know, a sentence each."""
+
+
+@dataclass(frozen=True)
+class Verification:
+    directory: Path
+    problems: tuple[str, ...]
+    """A line each. There are none if the bake is sound."""
+    layout: str = ""
+    frames: int = 0
+    compared: bool = False
+    """Whether the errors were measured against a source just now, not read from the sidecar."""
+    position_error: float = 0.0
+    normal_error_degrees: float = 0.0
+
+    @property
+    def ok(self) -> bool:
+        return not self.problems
+
+    def __bool__(self) -> bool:
+        return self.ok

@@ -1,0 +1,68 @@
+"""vertexkit bake"""
+
+import argparse
+import re
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ...core.errors import InputError
+from ...formats.bake.sidecar import owned_files
+from ...formats.words import byte_size, counted
+from ...options.bake import BakeOptions
+from ..command import Command, Outcome, add_input, given_options, open_input, same_file
+from ..text import Progress
+
+if TYPE_CHECKING:
+    from ...api import BakeResult
+
+
+def _add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input(parser)
+    parser.add_argument("--out", metavar="DIR", type=Path, required=True, help="The bake's folder")
+    parser.epilog = "FILE may also be a folder of numbered OBJ, PLY or STL files."
+    # Otherwise argparse takes the value in `--frames -10:10` for a flag.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+
+
+def _run(arguments: argparse.Namespace) -> Outcome:
+    from ... import api
+
+    owned = []
+    with suppress(InputError, OSError):
+        owned = owned_files(arguments.out)
+    if any(same_file(arguments.out / name, arguments.file) for name in owned):
+        raise InputError(f"{arguments.file} is part of the bake in --out; choose another folder")
+    source = arguments.file if arguments.file.is_dir() else open_input(arguments, arguments.file)
+    with Progress() as progress:
+        options = given_options(arguments, BakeOptions)
+        result = api.bake(source, arguments.out, progress=progress, **options)
+    return Outcome(asdict(result), _text(result))
+
+
+def _text(result: "BakeResult") -> str:
+    per_triangle = result.gpu_bytes / result.source_triangles
+    rows = [
+        ("Layout", f"{result.layout}, because {result.reason}"),
+        ("Textures", f"{result.textures} of {result.width} x {result.height}"),
+        ("Memory", f"{byte_size(result.gpu_bytes)} on the GPU, {per_triangle:.1f} B a triangle"),
+        ("Files", f"{len(result.files)}, {byte_size(result.file_bytes)}"),
+        ("Error", error_text(result.position_error, result.normal_error_degrees)),
+        *(
+            ("Clip", f"{clip.name}: {counted(clip.count, 'frame')}{', loops' * clip.loop}")
+            for clip in result.clips
+        ),
+        *(("Note", note) for note in result.notes),
+    ]
+    heading = f"Baked {counted(result.frames, 'frame')} to {result.directory}"
+    return "\n".join([heading, *(f"  {label:9} {value}" for label, value in rows)])
+
+
+def error_text(position: float, normal_degrees: float) -> str:
+    return f"positions within {position:.2g}, normals within {normal_degrees:.2f} degrees"
+
+
+COMMAND = Command(
+    "bake", "Bake animation to textures and a carrier mesh", _add_arguments, _run, BakeOptions
+)

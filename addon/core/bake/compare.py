@@ -1,0 +1,153 @@
+"""How far a decoded frame is from its source. Nothing here knows how the texels were ordered."""
+
+import math
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from .carrier import triangles_by_part
+from .encoding import Codec
+from .frame import Frame
+
+NORMAL_TOLERANCE_DEGREES = 1.0
+
+# Triangles are sorted along a direction in which no lattice has two points at one depth.
+_DIRECTION = np.array([0.4142135624, 0.2718281828, 0.3139582548])
+_NEIGHBOURS = 200
+
+
+@dataclass(frozen=True)
+class Deviation:
+    """The largest differences found."""
+
+    position: float = 0.0
+    """Along any one axis."""
+    normal_degrees: float = 0.0
+    unmatched: int = 0
+    """Triangles that only one side has."""
+
+    def __or__(self, other: "Deviation") -> "Deviation":
+        return Deviation(
+            max(self.position, other.position),
+            max(self.normal_degrees, other.normal_degrees),
+            self.unmatched + other.unmatched,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Pairing:
+    """Which source corner each texel stands for, under fixed topology."""
+
+    corners: np.ndarray
+    """(2, N): source corners above texels."""
+    vertices: np.ndarray
+    """(2, M): source vertices above texels."""
+
+    @classmethod
+    def of(cls, first: Frame, carrier_triangles: np.ndarray) -> "Pairing":
+        """Pair them through the carrier's (T, 3) texels, which are in the first frame's order."""
+        corners = triangles_by_part(first).ravel()
+        carried = carrier_triangles.ravel()[: len(corners)]
+        return cls(_distinct(corners, carried), _distinct(first.corner_vertex[corners], carried))
+
+    def deviation(self, frame: Frame, positions: np.ndarray, normals: np.ndarray) -> Deviation:
+        """Compare a frame with the (N, 3) values of its texels."""
+        source, carried = self.vertices
+        moved = frame.positions.take(source, axis=0) - positions.take(carried, axis=0)
+        layer = frame.layers["normal"]
+        source, carried = self.corners if layer.per_corner else self.vertices
+        turned = layer.values.take(source, axis=0) - normals.take(carried, axis=0)
+        return Deviation(float(np.abs(moved).max()), _degrees(_squared(turned).max()))
+
+
+def surface_deviation(
+    frame: Frame, positions: np.ndarray, normals: np.ndarray, triangles: np.ndarray, codec: Codec
+) -> Deviation:
+    """Find each triangle of a frame among the decoded (D, 3) triangles, with its winding.
+
+    A source triangle that storing collapses draws nothing, and need not be found.
+    """
+    stored = codec.decode(codec.encode(frame.positions))
+    vertices = frame.triangle_vertices
+    scale = 2.0**40 / (max(codec.scale) or 1)
+    stored_depths, depths = _depths(stored, codec, scale), _depths(positions, codec, scale)
+    shown = _has_three(stored_depths.take(vertices))
+    triangles = triangles[_has_three(triangles)]
+    surplus = max(int(_has_three(depths.take(triangles)).sum()) - len(vertices), 0)
+    corners, vertices = frame.triangles[shown], vertices[shown]
+    if not len(vertices) or not len(triangles):
+        return Deviation(unmatched=surplus + len(vertices))
+
+    keys = _sum_of_three(depths.take(triangles))
+    order = np.argsort(keys)
+    keys, triangles = keys[order], triangles.take(order, axis=0)
+    wanted = _sum_of_three(stored_depths.take(vertices))
+    homes = np.searchsorted(keys, wanted)
+    reach = 6 * codec.tolerance * scale
+    chord = (2 * math.sin(math.radians(NORMAL_TOLERANCE_DEGREES) / 2)) ** 2
+
+    # Nearly all are found at once. The steps aside are for ties, and for a source evaluated
+    # again elsewhere, which may round the other way.
+    found = Deviation()
+    missing = np.arange(len(vertices))
+    steps = sorted(range(-_NEIGHBOURS, _NEIGHBOURS + 1), key=lambda step: abs(step - 0.25))
+    for step, turn in product(steps, ([0, 1, 2], [1, 2, 0], [2, 0, 1])):
+        places = np.clip(homes[missing] + step, 0, len(keys) - 1)
+        candidates = triangles.take(places, axis=0)[:, turn]
+        first = frame.positions.take(vertices[missing, 0], axis=0)
+        near = _largest(first - positions.take(candidates[:, 0], axis=0)) <= codec.tolerance
+        tried = np.flatnonzero(near & (np.abs(keys[places] - wanted[missing]) <= reach))
+        candidates, sought = candidates[tried], corners.take(missing[tried], axis=0)
+        moved = frame.at("position", sought) - positions.take(candidates, axis=0)
+        turned = frame.at("normal", sought) - normals.take(candidates, axis=0)
+        moved, turned = _largest(moved.reshape(-1, 9)), _largest(_squared(turned))
+        same = (moved <= codec.tolerance) & (turned <= chord)
+        if same.any():
+            found |= Deviation(float(moved[same].max()), _degrees(turned[same].max()))
+            missing = np.delete(missing, tried[same])
+        if not len(missing):
+            break
+    return found | Deviation(unmatched=surplus + len(missing))
+
+
+def is_same_pose(first: Frame, last: Frame) -> bool:
+    """Whether two frames look alike, to a thousandth of their size."""
+    if first.topology != last.topology or not len(first.positions):
+        return False
+    size = float(np.ptp(first.positions, axis=0).max())
+    return bool(np.abs(first.positions - last.positions).max() <= 1e-3 * size)
+
+
+def _distinct(above: np.ndarray, below: np.ndarray) -> np.ndarray:
+    return np.stack(np.divmod(np.unique(above.astype(np.int64) << 32 | below), 1 << 32))
+
+
+def _depths(points: np.ndarray, codec: Codec, scale: float) -> np.ndarray:
+    """Whole numbers, so that a triangle's sum is the same from whichever corner it starts."""
+    depth = sum(
+        (points[:, axis].astype(np.float64) - codec.offset[axis]) * (_DIRECTION[axis] * scale)
+        for axis in range(3)
+    )
+    return np.asarray(depth).astype(np.int64)
+
+
+def _has_three(rows: np.ndarray) -> np.ndarray:
+    return (rows[:, 0] != rows[:, 1]) & (rows[:, 1] != rows[:, 2]) & (rows[:, 2] != rows[:, 0])
+
+
+def _sum_of_three(rows: np.ndarray) -> np.ndarray:
+    return rows[:, 0] + rows[:, 1] + rows[:, 2]
+
+
+def _largest(rows: np.ndarray) -> np.ndarray:
+    """The largest magnitude in each row. numpy reduces short rows slowly, so turn them."""
+    return np.abs(rows.T, order="C").max(axis=0)
+
+
+def _squared(vectors: np.ndarray) -> np.ndarray:
+    return np.einsum("...i,...i->...", vectors, vectors)
+
+
+def _degrees(squared_chord: float) -> float:
+    return math.degrees(2 * math.asin(min(math.sqrt(squared_chord) / 2, 1)))

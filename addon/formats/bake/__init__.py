@@ -1,0 +1,6 @@
+"""A bake's files, as docs/bake-format.md specifies them."""
+
+from .reader import Bake, read_bake
+from .sidecar import SIDECAR, Channel, Clip, Part, Sidecar, read_sidecar
+
+__all__ = ["SIDECAR", "Bake", "Channel", "Clip", "Part", "Sidecar", "read_bake", "read_sidecar"]

@@ -1,0 +1,287 @@
+"""`bake.json`, which describes a bake and names its files."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ... import __version__
+from ...core.bake.encoding import ENCODINGS, Codec
+from ...core.bake.grid import Grid
+from ...core.bake.limits import MAX_FRAMES, MAX_TEXTURE_SIZE, MAX_TRIANGLES
+from ...core.errors import InputError
+from .fields import Field, is_plain_name
+
+SIDECAR = "bake.json"
+FORMAT = "vertexkit-bake"
+VERSION = 1
+LAYOUTS = ("vertices", "triangles", "strips")
+
+_MAX_SIDECAR_BYTES = 64 * 2**20
+_MAX_COUNT = 2**24 - 1
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One thing that every texel holds, such as its position."""
+
+    codec: Codec
+    files: tuple[str, ...]
+    attribute: str = ""
+    """The name of the attribute that it was taken from, in the `attribute_` channels."""
+
+
+@dataclass(frozen=True)
+class Clip:
+    """A named range of frames."""
+
+    name: str
+    first: int
+    count: int
+    length: int
+    """The frames in one loop: `count`, less a last frame that repeats the first."""
+    loop: bool
+
+
+@dataclass(frozen=True)
+class Part:
+    """The carrier's triangles of one material."""
+
+    material: str
+    vertices: int
+    triangles: int
+
+
+@dataclass(frozen=True)
+class Source:
+    """What was baked."""
+
+    objects: tuple[str, ...]
+    frames: tuple[int, ...]
+    """For each frame, its number in the scene."""
+    triangles: tuple[int, ...]
+    """For each frame."""
+    settings: Mapping[str, Any]
+    """The options of the bake, with which its source can be evaluated again."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sidecar:
+    """The contents of `bake.json`."""
+
+    name: str
+    layout: str
+    space: str
+    fps: float
+    grid: Grid
+    channels: Mapping[str, Channel]
+    table_size: tuple[int, int]
+    clips: tuple[Clip, ...]
+    parts: tuple[Part, ...]
+    source: Source
+    checksums: Mapping[str, str]
+    position_error: float = 0.0
+    normal_error_degrees: float = 0.0
+    player_files: tuple[str, ...] = ()
+    table_file: str = "frames.png"
+    glb_file: str = "carrier.glb"
+    fbx_file: str = "carrier.fbx"
+
+    @property
+    def frame_count(self) -> int:
+        """Frames, over all clips."""
+        return len(self.grid.runs)
+
+    @property
+    def bounds(self) -> np.ndarray:
+        """(2, 3): the lowest and highest corner of the box around all frames."""
+        codec = self.channels["position"].codec
+        return np.array([codec.offset, np.add(codec.offset, codec.scale)])
+
+    @property
+    def texture_files(self) -> list[str]:
+        """The names of all textures, the frame table's too."""
+        return [*(name for c in self.channels.values() for name in c.files), self.table_file]
+
+    @property
+    def data_files(self) -> list[str]:
+        """The names of the textures and carriers."""
+        return [*self.texture_files, self.glb_file, self.fbx_file]
+
+
+def write_sidecar(folder: Path, sidecar: Sidecar) -> None:
+    """Write `bake.json` into a folder."""
+    grid = sidecar.grid
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "generator": f"Vertex Kit {__version__}",
+        "name": sidecar.name,
+        "layout": sidecar.layout,
+        "interpolate": sidecar.layout == "vertices",
+        "space": sidecar.space,
+        "fps": sidecar.fps,
+        "frame_count": sidecar.frame_count,
+        "width": grid.width,
+        "height": grid.height,
+        "rows_per_frame": grid.rows_per_frame,
+        "bounds": dict(zip(("min", "max"), sidecar.bounds.tolist(), strict=True)),
+        "channels": {
+            key: {**asdict(channel.codec), "files": channel.files}
+            | ({"attribute": channel.attribute} if channel.attribute else {})
+            for key, channel in sidecar.channels.items()
+        },
+        "table": {
+            "file": sidecar.table_file,
+            "width": sidecar.table_size[0],
+            "height": sidecar.table_size[1],
+            "stride": grid.stride,
+            "runs_per_frame": grid.runs.shape[1],
+            "runs": grid.runs.reshape(-1, 2).tolist(),
+        },
+        "clips": [asdict(clip) for clip in sidecar.clips],
+        "carrier": {
+            "glb": sidecar.glb_file,
+            "fbx": sidecar.fbx_file,
+            "parts": [asdict(part) for part in sidecar.parts],
+        },
+        "source": asdict(sidecar.source),
+        "error": {
+            "position": sidecar.position_error,
+            "normal_degrees": sidecar.normal_error_degrees,
+        },
+        "checksums": sidecar.checksums,
+        "player_files": sidecar.player_files,
+    }
+    (folder / SIDECAR).write_bytes(f"{_readable(document)}\n".encode())
+
+
+def read_sidecar(folder: Path) -> Sidecar:
+    """The checked sidecar of the bake in a folder, whichever editor last saved it."""
+    root = _open(folder)
+    version = root["version"].whole(1, _MAX_COUNT)
+    if version > VERSION:
+        raise InputError(f"{SIDECAR} has format version {version}: update Vertex Kit to read it")
+    frames = root["frame_count"].whole(1, MAX_FRAMES)
+    table, carrier, source = root["table"], root["carrier"], root["source"]
+    channels = {key: _channel(field) for key, field in root["channels"].members().items()}
+    for key in ("position", "normal"):
+        root["channels"][key]["components"].whole(3, 3)
+    if not root["fps"].number() > 0:
+        raise root["fps"].wrong("above 0")
+    if not root["clips"].entries():
+        raise root["clips"].wrong("a list of at least one clip")
+    return Sidecar(
+        name=root["name"].text(),
+        layout=root["layout"].text(*LAYOUTS),
+        space=root["space"].text("world", "object"),
+        fps=root["fps"].number(),
+        grid=_grid(root, frames),
+        channels=channels,
+        table_size=_size(table),
+        clips=tuple(_clip(field, frames) for field in root["clips"].entries()),
+        parts=tuple(_part(field) for field in carrier["parts"].entries()),
+        source=Source(
+            tuple(field.text() for field in source["objects"].entries()),
+            tuple(field.whole(-(2**31), 2**31) for field in source["frames"].entries(frames)),
+            tuple(field.whole(0, MAX_TRIANGLES) for field in source["triangles"].entries(frames)),
+            source.get("settings", {}).mapping(),
+        ),
+        checksums={name: field.text() for name, field in root["checksums"].members().items()},
+        position_error=root["error"]["position"].number(),
+        normal_error_degrees=root["error"]["normal_degrees"].number(),
+        player_files=tuple(field.text() for field in root.get("player_files", []).entries()),
+        table_file=table["file"].file_name(),
+        glb_file=carrier["glb"].file_name(),
+        fbx_file=carrier["fbx"].file_name(),
+    )
+
+
+def owned_files(folder: Path) -> list[str]:
+    """The files that the bake in a folder says are its own, even if it is faulty otherwise."""
+    root = _open(folder)
+    players = [field.text() for field in root.get("player_files", []).entries()]
+    names = [*root.get("checksums", {}).mapping(), *players]
+    return [SIDECAR, *(name for name in names if all(map(is_plain_name, name.split("/"))))]
+
+
+def file_in(folder: Path, name: str) -> Path:
+    """The path of one of a bake's files, which must exist and not lead out of the folder."""
+    path = folder / name
+    if not path.is_file():
+        raise InputError(f"{name} is missing from {folder}")
+    if path.resolve().parent != folder.resolve():
+        raise InputError(f"{name} is a link that leads out of {folder}")
+    return path
+
+
+def _open(folder: Path) -> Field:
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder" if folder.exists() else f"No folder {folder}")
+    path = file_in(folder, SIDECAR)
+    try:
+        if path.stat().st_size > _MAX_SIDECAR_BYTES:
+            raise InputError(f"{path} is too large to be a bake's sidecar")
+        # Given bytes, json tells UTF-8 from UTF-16, with or without a byte-order mark.
+        root = Field(json.loads(path.read_bytes()), SIDECAR)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}") from None
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid JSON: {error}") from None
+    root["format"].text(FORMAT)
+    return root
+
+
+def _size(field: Field) -> tuple[int, int]:
+    return field["width"].whole(1, MAX_TEXTURE_SIZE), field["height"].whole(1, MAX_TEXTURE_SIZE)
+
+
+def _grid(root: Field, frames: int) -> Grid:
+    width, height = _size(root)
+    table = root["table"]
+    stride = table["stride"].whole(1, _MAX_COUNT)
+    runs = []
+    for run in table["runs"].entries(frames * table["runs_per_frame"].whole(1, _MAX_COUNT)):
+        first, count = run.entries(2)
+        start = first.whole(0, width * height - 1)
+        runs.append((start, count.whole(1, min(stride, width * height - start))))
+    rows_per_frame = root["rows_per_frame"].whole(0, height)
+    return Grid(width, height, rows_per_frame, stride, np.array(runs).reshape(frames, -1, 2))
+
+
+def _channel(field: Field) -> Channel:
+    encoding = field["encoding"].text(*ENCODINGS)
+    components = field["components"].whole(1, 3)
+    return Channel(
+        Codec(encoding, components, field["offset"].vector(), field["scale"].vector()),
+        tuple(name.file_name() for name in field["files"].entries(ENCODINGS[encoding].textures)),
+        field.get("attribute", "").text(),
+    )
+
+
+def _clip(field: Field, frames: int) -> Clip:
+    first = field["first"].whole(0, frames - 1)
+    count = field["count"].whole(1, frames - first)
+    length = field["length"].whole(1, count)
+    return Clip(field["name"].text(), first, count, length, field["loop"].flag())
+
+
+def _part(field: Field) -> Part:
+    vertices, triangles = (field[key].whole(1, 2**31) for key in ("vertices", "triangles"))
+    return Part(field["material"].text(), vertices, triangles)
+
+
+def _readable(value: Any, indent: str = "") -> str:
+    """JSON with a line for each member and each record, but lists of numbers on one line."""
+    inner = indent + "  "
+    if isinstance(value, dict) and value:
+        lines = [f"{inner}{json.dumps(key)}: {_readable(v, inner)}" for key, v in value.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return "[\n" + ",\n".join(inner + json.dumps(record) for record in value) + f"\n{indent}]"
+    return json.dumps(value, allow_nan=False)

@@ -1,0 +1,79 @@
+"""Frames kept on disk between the passes of a bake, so that memory does not grow with time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import IO
+
+import numpy as np
+
+from ...core.bake.frame import Frame, Layer
+
+
+@dataclass(frozen=True)
+class Stored:
+    """Where an array lies in a spool."""
+
+    offset: int
+    shape: tuple[int, ...]
+    dtype: np.dtype
+
+
+@dataclass
+class _Record:
+    faces: Sequence[Stored]
+    layers: dict[str, tuple[Stored, bool]]
+    topology: bytes
+
+
+class Spool:
+    """A list of frames, and any other arrays, in a temporary file."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
+        self._end = 0
+        self._records: list[_Record] = []
+        # Frames of one topology share their faces, on disk and when they are read in turn.
+        self._last_faces: tuple[Sequence[Stored], Sequence[np.ndarray]] = ((), ())
+
+    def __len__(self) -> int:
+        return len(self._records)
+
+    def __iter__(self) -> Iterator[Frame]:
+        return (self[index] for index in range(len(self)))
+
+    def __getitem__(self, index: int) -> Frame:
+        record = self._records[index]
+        if self._last_faces[0] is not record.faces:
+            self._last_faces = record.faces, [self.load(stored) for stored in record.faces]
+        corner_vertex, triangles, materials = self._last_faces[1]
+        layers = {
+            name: Layer(self.load(stored), per_corner)
+            for name, (stored, per_corner) in record.layers.items()
+        }
+        return Frame(corner_vertex, triangles, materials, layers, record.topology)
+
+    def append(self, frame: Frame) -> None:
+        """Add a frame."""
+        faces = frame.corner_vertex, frame.triangles, frame.materials
+        if not self._records or not all(map(np.array_equal, faces, self._last_faces[1])):
+            self._last_faces = [self.store(array) for array in faces], faces
+        self._records.append(_Record(self._last_faces[0], {}, frame.topology))
+        for name, layer in frame.layers.items():
+            self.set_layer(-1, name, layer)
+
+    def set_layer(self, index: int, name: str, layer: Layer) -> None:
+        """Add or replace one layer of a frame."""
+        self._records[index].layers[name] = self.store(layer.values), layer.per_corner
+
+    def store(self, array: np.ndarray) -> Stored:
+        """Put an array away."""
+        stored = Stored(self._end, array.shape, array.dtype)
+        self._file.seek(self._end)
+        self._end += self._file.write(array.ravel().data)
+        return stored
+
+    def load(self, stored: Stored) -> np.ndarray:
+        """Fetch an array back, read-only."""
+        self._file.seek(stored.offset)
+        size = int(np.prod(stored.shape)) * stored.dtype.itemsize
+        return np.frombuffer(self._file.read(size), stored.dtype).reshape(stored.shape)

@@ -1,0 +1,105 @@
+"""Textures as streams of texels, so that no more than a frame of one is ever in memory."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from ...core.bake.encoding import ENCODINGS
+from ...core.bake.grid import Grid
+from ..exr import BLOCK_ROWS, ExrWriter, read_exr
+from ..png import PngWriter, read_png
+
+
+def file_names(channel: str, encoding: str) -> tuple[str, ...]:
+    """What a channel's textures are called."""
+    if encoding == "png16":
+        return f"{channel}_high.png", f"{channel}_low.png"
+    return (f"{channel}.png" if encoding == "png8" else f"{channel}.exr",)
+
+
+def table_texels(grid: Grid) -> np.ndarray:
+    """(3 * runs, 3) uint8: the frame table as shaders read it."""
+    firsts, counts = grid.runs.reshape(-1, 2).T
+    numbers = np.stack([*np.divmod(firsts, grid.width), counts], axis=1).reshape(-1, 1)
+    return (numbers >> np.array([16, 8, 0])).astype(np.uint8)
+
+
+class TexelWriter:
+    """Writes one texture in reading order."""
+
+    def __init__(self, file: BinaryIO, width: int, height: int, encoding: str) -> None:
+        pixel_type = ENCODINGS[encoding].pixel_type
+        self._image: PngWriter | ExrWriter = (
+            PngWriter(file, width, height)
+            if pixel_type is np.uint8
+            else ExrWriter(file, width, height, pixel_type)
+        )
+        self._width, self._size = width, width * height
+        self._block: np.ndarray = np.zeros((BLOCK_ROWS * width, 3), pixel_type)
+        self._filled = self._written = 0
+        self._last = self._block[0].copy()
+
+    def put(self, first: int, pixels: np.ndarray) -> None:
+        """Write (N, 3) pixels from texel `first` on. Any gap repeats the texel before it."""
+        self._pad_to(first)
+        self._append(pixels)
+        self._last = pixels[-1].copy()
+
+    def finish(self) -> None:
+        """Fill the rest of the texture, and end the file."""
+        self._pad_to(self._size)
+        if self._filled:
+            self._flush()
+        self._image.finish()
+
+    def _pad_to(self, texel: int) -> None:
+        if texel > self._written:
+            self._append(np.broadcast_to(self._last, (texel - self._written, 3)))
+
+    def _append(self, pixels: np.ndarray) -> None:
+        self._written += len(pixels)
+        while len(pixels):
+            taken = min(len(pixels), len(self._block) - self._filled)
+            self._block[self._filled : self._filled + taken] = pixels[:taken]
+            self._filled, pixels = self._filled + taken, pixels[taken:]
+            if self._filled == len(self._block):
+                self._flush()
+
+    def _flush(self) -> None:
+        self._image.write(self._block[: self._filled].reshape(-1, self._width, 3))
+        self._filled = 0
+
+
+class TexelReader:
+    """Reads runs from one texture. Going forward is fast; going back starts from the top again."""
+
+    def __init__(self, path: Path, width: int, height: int, encoding: str) -> None:
+        self._image = path, width, height
+        self._pixel_type = ENCODINGS[encoding].pixel_type
+        self._rewind()
+
+    def read(self, first: int, count: int) -> np.ndarray:
+        """(count, 3) pixels, which must lie within the texture."""
+        if first < self._start:
+            self._rewind()
+        pixels: np.ndarray = np.empty((count, 3), self._pixel_type)
+        done = 0
+        while done < count:
+            while first + done >= self._start + len(self._block):
+                self._start += len(self._block)
+                self._block = next(self._blocks).reshape(-1, 3)
+            piece = self._block[first + done - self._start :][: count - done]
+            pixels[done : done + len(piece)] = piece
+            done += len(piece)
+        return pixels
+
+    def _rewind(self) -> None:
+        self._blocks: Iterator[np.ndarray] = (
+            read_png(*self._image)
+            if self._pixel_type is np.uint8
+            else read_exr(*self._image, self._pixel_type)
+        )
+        self._start: int = 0
+        self._block: np.ndarray = np.empty((0, 3))

@@ -1,0 +1,161 @@
+"""The options of Bake."""
+
+import re
+from dataclasses import dataclass
+
+from ..core.bake.limits import MAX_TEXTURE_SIZE, MAX_TRIANGLES
+from ..core.errors import InputError
+from . import Options, option
+
+_NUMBER = r"\s*([+-]?\d{1,9})?\s*"
+_FRAMES = re.compile(f"{_NUMBER}(?::{_NUMBER}(?::{_NUMBER})?)?")
+
+
+@dataclass(frozen=True)
+class BakeOptions(Options):
+    frames: str = option(
+        "",
+        "FIRST:LAST or FIRST:LAST:STEP, the last frame included. "
+        "What is left out comes from the scene",
+    )
+    clips: tuple[str, ...] = option(
+        (), "Actions or NLA strips to bake as named clips, in place of the range; * matches any"
+    )
+    loop: str = option(
+        "auto",
+        "Which clips are marked as loops",
+        choices={
+            "auto": "Those that end as they begin, and cyclic actions",
+            "all": "Every clip",
+            "none": "No clip",
+        },
+    )
+    collection: str = option("", "Bake the objects of this collection")
+    space: str = option(
+        "world",
+        "The space of the baked positions",
+        choices={
+            "world": "The objects' own motion is baked too",
+            "object": "Relative to the first object, whose own motion is left out",
+        },
+    )
+    layout: str = option(
+        "auto",
+        "How frames become texels",
+        choices={
+            "auto": "The smallest layout that is right for this animation",
+            "vertices": "One texel for each exported vertex. The topology must never change",
+            "triangles": "Three texels for each triangle. The topology may change",
+            "strips": "Each frame is one triangle strip. The topology may change",
+        },
+    )
+    rows: bool = option(
+        False,
+        "Give each frame a row of its own, as simple hand-made materials expect. "
+        "Takes more memory when the topology changes",
+        label="One Row a Frame",
+    )
+    coherent: bool = option(
+        False,
+        "In the triangles layout, order each frame's triangles to lie near those of the frame "
+        "before",
+        label="Coherent Order",
+    )
+    encoding: str = option(
+        "png16",
+        "The precision and file type of the textures",
+        choices={
+            "png16": "16 bits as two 8-bit PNGs, which survives every importer",
+            "png8": "One 8-bit PNG: small, with visible steps",
+            "half": "One EXR of half floats",
+            "float": "One EXR of full floats",
+        },
+    )
+    max_size: int = option(
+        4096, "The longest side that a texture may have", minimum=16, maximum=MAX_TEXTURE_SIZE
+    )
+    power_of_two: bool = option(
+        False, "Make each side of the textures a power of two", label="Power of Two"
+    )
+    normals: str = option(
+        "source",
+        "Which normals are baked",
+        choices={
+            "source": "As the mesh is shaded in Blender",
+            "smooth": "Smooth everywhere",
+            "crease": "Smooth, but split at edges sharper than the angle",
+        },
+    )
+    angle: float = option(
+        30.0, "The crease angle, for crease normals", minimum=0, maximum=180, unit="degrees"
+    )
+    uv: bool = option(
+        False, "Bake UVs to a texture, for UVs that move or topology that changes", label="UVs"
+    )
+    color: bool = option(False, "Bake the colour attribute, with its alpha")
+    attributes: tuple[str, ...] = option((), "Named attributes to bake, each to its own texture")
+    thickness: bool = option(False, "Bake the distance through the mesh along the inward normal")
+    velocity: str = option(
+        "none",
+        "Bake velocities, for slow motion and motion blur",
+        choices={
+            "none": "No velocity",
+            "auto": "From the velocity attribute if there is one, else from neighbouring frames",
+            "attribute": "From the velocity attribute, its scale fitted to the real motion",
+            "frames": "From neighbouring frames",
+        },
+    )
+    delete_inside: str = option(
+        "", "Delete the faces inside this closed object, such as the walls of a container"
+    )
+    relax_before: int = option(
+        0, "Rounds of smoothing on each frame, before it is decimated", minimum=0, maximum=100
+    )
+    triangle_budget: int = option(
+        0,
+        "Decimate each frame to at most this many triangles; 0 for no budget",
+        minimum=0,
+        maximum=MAX_TRIANGLES,
+    )
+    relax_after: int = option(
+        0, "Rounds of smoothing on each frame, after it is decimated", minimum=0, maximum=100
+    )
+    engine: str = option(
+        "web",
+        "The engine to write shaders and import settings for. The preview page is always written",
+        choices={
+            "web": "three.js",
+            "godot": "Godot 4",
+            "unity": "Unity",
+            "unreal": "Unreal Engine 5",
+            "all": "All of them",
+        },
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _parse_frames(self.frames)
+
+    def frame_range(self, first: int, last: int) -> range:
+        """The frames to bake, of a source that runs from `first` to `last` inclusive."""
+        start, end, step = _parse_frames(self.frames)
+        return range(first if start is None else start, (last if end is None else end) + 1, step)
+
+
+def frames_text(frames: range) -> str:
+    """A range as the `frames` option has it."""
+    if not frames or (frames.step < 0 and frames[0] != frames[-1]):
+        raise InputError(f"frames must hold at least one frame, in rising order, not {frames}")
+    return f"{frames[0]}:{frames[-1]}" + (f":{frames.step}" if frames.step > 1 else "")
+
+
+def _parse_frames(text: str) -> tuple[int | None, int | None, int]:
+    found = _FRAMES.fullmatch(text)
+    if not found:
+        raise InputError(f"frames must be FIRST:LAST or FIRST:LAST:STEP, not {text!r}")
+    first, last, step = (None if part is None else int(part) for part in found.groups())
+    if step is not None and step < 1:
+        raise InputError(f"frames must have a step of at least 1, not {step}")
+    if first is not None and last is not None and last < first:
+        raise InputError(f"frames {text} is empty: its last frame comes before its first")
+    return first, last if ":" in text else first, step or 1

@@ -1,0 +1,79 @@
+"""What is animated, and a way to put it back as it was."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import Any
+
+from bpy.types import Object
+
+from .. import versions
+
+
+def animated_paths(owner: Any) -> set[str]:
+    """The data paths of all that an ID's action, NLA strips and drivers set."""
+    data = owner.animation_data
+    if data is None:
+        return set()
+    actions = {data.action, *(strip.action for track in data.nla_tracks for strip in track.strips)}
+    return {curve.data_path for curve in data.drivers} | keyed_paths(actions - {None})
+
+
+def keyed_paths(actions: Iterable[Any]) -> set[str]:
+    """The data paths that these actions set."""
+    return {curve.data_path for action in actions for curve in versions.action_curves(action)}
+
+
+def movers(objects: Iterable[Object]) -> list[Any]:
+    """The IDs whose actions move these objects: they, their parents, rigs, data and shape keys."""
+    found: dict[Any, None] = {}
+
+    def visit(obj: Any) -> None:
+        if obj is None or obj in found:
+            return
+        found[obj] = None
+        found.update(dict.fromkeys([obj.data, getattr(obj.data, "shape_keys", None)]))
+        visit(obj.parent)
+        for modifier in obj.modifiers:
+            visit(getattr(modifier, "object", None))
+
+    for obj in objects:
+        visit(obj)
+    return [owner for owner in found if hasattr(owner, "animation_data")]
+
+
+class Pose:
+    """The values that some properties of an ID have now, keyed or not."""
+
+    def __init__(self, owner: Any, paths: Iterable[str]) -> None:
+        self._values = [
+            (holder, name, _value(holder, name)) for holder, name in properties(owner, paths)
+        ]
+
+    def restore(self) -> None:
+        """Set those that have changed since."""
+        for holder, name, value in self._values:
+            if _value(holder, name) != value:
+                assign(holder, name, value)
+
+
+def properties(owner: Any, paths: Iterable[str]) -> Iterator[tuple[Any, str]]:
+    """For each path that the ID has, its struct and its last part: a name, or ["name"]."""
+    for path in paths:
+        cut = path.rfind('["') if path.endswith('"]') else path.rfind(".") + 1
+        with suppress(ValueError):
+            owner.path_resolve(path)
+            yield owner.path_resolve(path[:cut].rstrip(".")) if cut else owner, path[cut:]
+
+
+def assign(holder: Any, name: str, value: Any) -> None:
+    """Set a property as `properties` names it, unless Blender keeps it read-only."""
+    with suppress(AttributeError, TypeError):
+        if name.startswith("["):
+            holder[name[2:-2]] = value
+        else:
+            setattr(holder, name, value)
+
+
+def _value(holder: Any, name: str) -> Any:
+    value = holder.path_resolve(name)
+    return tuple(value) if hasattr(value, "__len__") and not isinstance(value, str) else value

@@ -1,0 +1,119 @@
+"""Read Blender's meshes as frames, and write frames as meshes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from bpy.types import Material, Mesh
+
+from ...core.bake.frame import Frame, Layer, digest
+from ...core.bake.survey import finite_range
+from ...core.errors import InputError
+from ...core.normals import Smoother, Surface
+from ...options.bake import BakeOptions
+from .. import arrays
+
+UV_MAP = "uv_map:"
+"""With an index, the name of a layer that goes to the carrier and not to a texture."""
+
+
+class MeshReader:
+    """Reads what the options ask for, and numbers the materials and UV maps that it meets."""
+
+    def __init__(self, options: BakeOptions) -> None:
+        self.options = options
+        self.materials: list[Material | None] = []
+        self.uv_names: list[str] = []
+        self.render_uv = 0
+        """The UV map that textures use unless they name another."""
+
+    def read(self, mesh: Mesh, slots: Sequence[Material | None], number: int) -> Frame:
+        """A mesh that has faces, in its own space. `number` is the frame, for errors."""
+        corner_vertex = arrays.corner_vertices(mesh)
+        slot_of_face = arrays.face_materials(mesh)
+        numbers = np.array([self._number(material) for material in slots or [None]], np.int32)
+        materials = numbers.take(slot_of_face, mode="clip")
+        topology = digest(corner_vertex, materials)
+        if len(corner_vertex) == 3 * len(materials):
+            triangles = np.arange(len(corner_vertex), dtype=np.int32).reshape(-1, 3)
+        else:
+            sizes = arrays.face_sizes(mesh)
+            topology = digest(topology, sizes)
+            triangles, materials = arrays.triangle_corners(mesh), np.repeat(materials, sizes - 2)
+        layers = {
+            "position": Layer(arrays.positions(mesh)),
+            "normal": read_normals(mesh, self.options, number),
+            **self._uv_maps(mesh),
+            **self._channels(mesh),
+        }
+        return Frame(corner_vertex, triangles, materials, layers, topology)
+
+    def _number(self, material: Material | None) -> int:
+        if material not in self.materials:
+            self.materials.append(material)
+        return self.materials.index(material)
+
+    def _uv_maps(self, mesh: Mesh) -> dict[str, Layer]:
+        layers = {}
+        for index, uv_map in enumerate(mesh.uv_layers):
+            layer = layers[f"{UV_MAP}{index}"] = Layer(arrays.attribute(mesh, uv_map.name), True)
+            if index == len(self.uv_names):
+                self.uv_names.append(uv_map.name)
+                self.render_uv = index if uv_map.active_render else self.render_uv
+            if self.options.uv and (index == 0 or uv_map.active_render):
+                layers["uv"] = layer
+        return layers
+
+    def _channels(self, mesh: Mesh) -> dict[str, Layer]:
+        layers = {}
+        if self.options.color and (colors := mesh.color_attributes):
+            layers["color"] = read_layer(mesh, colors[max(colors.render_color_index, 0)].name)
+        if self.options.velocity in ("auto", "attribute"):
+            found = mesh.attributes.get("velocity")
+            if found and found.data_type == "FLOAT_VECTOR":
+                layers["velocity"] = read_layer(mesh, "velocity")
+        for name in self.options.attributes:
+            if name in mesh.attributes:
+                layers[f"attribute:{name}"] = read_layer(mesh, name)
+        return layers
+
+
+def read_layer(mesh: Mesh, name: str) -> Layer:
+    """An attribute as floats. One on faces is spread to their corners."""
+    per_corner = mesh.attributes[name].domain != "POINT"
+    values = arrays.corner_attribute(mesh, name) if per_corner else arrays.attribute(mesh, name)
+    values = values.reshape(len(values), -1).astype(np.float32, copy=False)
+    if values.shape[1] > 4:
+        raise InputError(f"attribute {name!r} holds matrices; a bake takes up to four numbers")
+    return Layer(values, per_corner)
+
+
+def read_normals(mesh: Mesh, options: BakeOptions, number: int) -> Layer:
+    """The normals of a mesh: its own, or smooth up to the crease angle."""
+    if options.normals == "source":
+        if mesh.normals_domain == "POINT" and not mesh.has_custom_normals:
+            return Layer(arrays.read(mesh.vertex_normals, "vector", np.float32, 3))
+        return Layer(arrays.corner_normals(mesh), True)
+    positions, corner_vertex = arrays.positions(mesh), arrays.corner_vertices(mesh)
+    finite_range(positions, "position", number)
+    offsets = np.append(arrays.face_starts(mesh), len(corner_vertex))
+    # Weighted by angle, as Blender's own smooth shading is. Imported meshes often come unwelded.
+    smoother = Smoother(
+        Surface(positions, corner_vertex, offsets), weighting="angle", merge_coincident=True
+    )
+    angle = options.angle if options.normals == "crease" else 180
+    return Layer(smoother.at(angle).per_corner(), True)
+
+
+def write_mesh(mesh: Mesh, positions: np.ndarray, triangles: np.ndarray | None = None) -> None:
+    """Replace all in a mesh with smooth (T, 3) triangles, or with bare vertices."""
+    mesh.clear_geometry()
+    mesh.vertices.add(len(positions))
+    arrays.write_attribute(mesh, "position", "FLOAT_VECTOR", "POINT", positions)
+    if triangles is not None:
+        mesh.loops.add(triangles.size)
+        mesh.polygons.add(len(triangles))
+        starts: Any = np.arange(0, triangles.size, 3, dtype=np.int32)
+        mesh.polygons.foreach_set("loop_start", starts)
+        arrays.write_attribute(mesh, ".corner_vert", "INT", "CORNER", triangles)
+    mesh.update(calc_edges=True)
