@@ -1,3 +1,27 @@
-"""Vertex Kit."""
+"""Vertex Kit: what a mesh costs on the GPU, and the means to lower it.
+
+Importing this package does not import bpy, so that `vertexkit.core` works anywhere.
+"""
 
 __version__ = "0.1.0"
+
+_command_handles: list[object] = []
+
+
+def register() -> None:
+    import bpy
+
+    from . import cli, ui
+
+    ui.register()
+    _command_handles.append(bpy.utils.register_cli_command("vertexkit", cli.main))
+
+
+def unregister() -> None:
+    import bpy
+
+    from . import ui
+
+    while _command_handles:
+        bpy.utils.unregister_cli_command(_command_handles.pop())
+    ui.unregister()

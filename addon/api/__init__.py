@@ -1,0 +1,36 @@
+"""One function for each thing that a user does. The names in `__all__` are public."""
+
+from ..core.errors import InputError
+from .baking import (
+    BakeEstimate,
+    BakeProgress,
+    BakeResult,
+    Verification,
+    bake,
+    bake_steps,
+    estimate_bake,
+    verify,
+)
+from .files import open_file
+from .flat import export_flat, preview_flat
+from .normals import clear_normals, fit_normals, preview_normals, split_normals, sweep_normals
+
+__all__ = [
+    "BakeEstimate",
+    "BakeProgress",
+    "BakeResult",
+    "InputError",
+    "Verification",
+    "bake",
+    "bake_steps",
+    "clear_normals",
+    "estimate_bake",
+    "export_flat",
+    "fit_normals",
+    "open_file",
+    "preview_flat",
+    "preview_normals",
+    "split_normals",
+    "sweep_normals",
+    "verify",
+]

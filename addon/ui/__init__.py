@@ -1,0 +1,21 @@
+"""Panels, operators and overlays. They call `api` and hold no logic of their own."""
+
+from . import count, live, normals, overlay
+
+# Each has register() and unregister(). A panel's parent must come before it.
+_MODULES = (
+    live,
+    overlay,
+    count,
+    normals,
+)
+
+
+def register() -> None:
+    for module in _MODULES:
+        module.register()
+
+
+def unregister() -> None:
+    for module in reversed(_MODULES):
+        module.unregister()

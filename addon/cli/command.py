@@ -1,0 +1,119 @@
+"""What a command is, and the arguments that commands share."""
+
+import argparse
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from ..core.errors import InputError
+from ..options import Option, Options, split_list
+
+if TYPE_CHECKING:
+    from bpy.types import Object
+
+OptionsT = TypeVar("OptionsT", bound=Options)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    document: dict[str, Any]  # for --json and --report
+    text: str  # for people
+    failures: tuple[str, ...] = ()  # a line each on standard error, and exit status 1
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str
+    summary: str
+    add_arguments: Callable[[argparse.ArgumentParser], None]
+    run: Callable[[argparse.Namespace], Outcome]
+    options: type[Options] | None = None  # these become flags
+
+
+def add_option_flags(parser: argparse.ArgumentParser, options: type[Options]) -> None:
+    """Add a flag for each option. One that is not given stays out of the parsed arguments."""
+    for declared in options.declared():
+        parser.add_argument(
+            f"--{declared.flag}",
+            dest=declared.name,
+            default=argparse.SUPPRESS,
+            help=_help(declared),
+            **_flag_form(declared),
+        )
+
+
+def given_options(arguments: argparse.Namespace, options: type[Options]) -> dict[str, Any]:
+    """The options that the user gave, by their keyword names."""
+    names = [declared.name for declared in options.declared()]
+    return {name: getattr(arguments, name) for name in names if hasattr(arguments, name)}
+
+
+def parse_options(arguments: argparse.Namespace, options: type[OptionsT]) -> OptionsT:
+    return options(**given_options(arguments, options))
+
+
+def add_input(parser: argparse.ArgumentParser, several: bool = False) -> None:
+    """Add FILE (as `file`, or `files` if several) and the flags that `open_input` reads."""
+    formats = "a .blend, .glb, .gltf, .fbx, .obj, .ply, .stl, .abc or .usd file"
+    if several:
+        parser.add_argument("files", metavar="FILE", type=Path, nargs="+", help=formats)
+    else:
+        parser.add_argument("file", metavar="FILE", type=Path, help=formats)
+    parser.add_argument(
+        "--object",
+        metavar="NAME",
+        action="append",
+        default=[],
+        help="Take this object alone; repeat for several (default: the whole scene)",
+    )
+    parser.add_argument(
+        "--run-scripts", action="store_true", help="Let scripts and drivers in a .blend run"
+    )
+
+
+def open_input(arguments: argparse.Namespace, path: Path) -> "list[Object]":
+    from .. import api
+
+    return api.open_file(path, arguments.object, arguments.run_scripts)
+
+
+def add_output_file(parser: argparse.ArgumentParser, help: str, required: bool = True) -> None:
+    """Add --out, which `output_file` reads."""
+    parser.add_argument("--out", metavar="FILE", type=Path, required=required, help=help)
+    parser.add_argument(
+        "--overwrite-input", action="store_true", help="Allow --out to be the input file"
+    )
+
+
+def output_file(arguments: argparse.Namespace) -> Path:
+    out: Path = arguments.out
+    if same_file(out, arguments.file) and not arguments.overwrite_input:
+        raise InputError(f"{out} is the input; choose another --out, or add --overwrite-input")
+    return out.absolute()
+
+
+def same_file(first: Path, second: Path) -> bool:
+    return first.exists() and second.exists() and first.samefile(second)
+
+
+def _flag_form(declared: Option) -> dict[str, Any]:
+    if declared.kind is bool:
+        return {"action": argparse.BooleanOptionalAction}
+    if declared.kind is tuple:
+        names = ",".join(declared.choices) or "NAME,..."
+        return {"action": "extend", "type": split_list, "metavar": names}
+    if declared.choices:
+        return {"choices": list(declared.choices)}
+    plain = {int: "N", float: "X", str: "TEXT"}[declared.kind]
+    return {"type": declared.kind, "metavar": declared.unit.upper() or plain}
+
+
+def _help(declared: Option) -> str:
+    default = declared.default
+    if declared.kind is bool:
+        default = "on" if default else "off"
+    elif declared.kind is tuple:
+        default = ",".join(default)
+    text = declared.help if default == "" else f"{declared.help} (default: {default})"
+    return text.replace("%", "%%")

@@ -1,0 +1,131 @@
+"""Welding: rows that are equal in every field become one vertex.
+
+Corners of different Blender vertices never weld, so the rows start out in small groups and a
+sort of the whole mesh is wasted work. Each row is compared with one leader of its group; those
+that differ elect a new leader, and so on. Only a group with very many distinct rows, such as the
+tip of a flat-shaded cone, is left to a sort.
+
+Equality is that of the glTF exporter: by bits, except that -0.0 equals 0.0.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+# An election that settles less than this share of the rows left is slower than sorting them.
+_LEAST_SHARE_SETTLED = 0.06
+_HASH_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
+
+
+@dataclass(frozen=True)
+class Welded:
+    indices: np.ndarray  # (R,) the welded vertex of each row
+    rows: np.ndarray  # (N,) one row of each welded vertex, so that values[rows] is its buffer
+
+
+def weld(groups: np.ndarray, fields: Iterable[np.ndarray] = ()) -> Welded:
+    """Weld the rows that share a group and all their values.
+
+    `groups` is (R,) small non-negative integers, usually each corner's Blender vertex. Each
+    field is (R,) or (R, K). Welded vertices are numbered by their first row.
+    """
+    leaders = leaders_of(groups)
+    for values in fields:
+        leaders = refine(leaders, values)
+    return numbered(leaders)
+
+
+def weld_values(values: np.ndarray) -> Welded:
+    """Weld equal rows of `values`, (R,) or (R, K), wherever they are."""
+    # Hash buckets make the small groups that Blender's vertices give otherwise.
+    buckets = (_hashed(values) >> np.uint64(32)) % np.uint64(max(2 * len(values), 1))
+    return weld(buckets.astype(np.intp), [values])
+
+
+def count_distinct(values: np.ndarray) -> int:
+    """The number of distinct rows, told apart by a 64-bit hash."""
+    hashes = np.sort(_hashed(values))
+    return int(np.count_nonzero(hashes[1:] != hashes[:-1])) + min(len(hashes), 1)
+
+
+def leaders_of(groups: np.ndarray) -> np.ndarray:
+    """For each row, the first row of its group: (R,) with leaders[leaders] == leaders."""
+    first = np.empty(int(groups.max(initial=-1)) + 1, np.intp)
+    first[groups[::-1]] = np.arange(len(groups) - 1, -1, -1)
+    return first.take(groups)
+
+
+def refine(leaders: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Split each group of `leaders` into the rows whose `values` are equal."""
+    bits = comparable(values)
+    left = np.flatnonzero(rows_differ(bits, bits.take(leaders, axis=0)))
+    if not len(left):
+        return leaders
+    leaders = leaders.copy()
+    elected = np.empty_like(leaders)
+    group = leaders[left]
+    while len(left):
+        elected[group[::-1]] = left[::-1]
+        group = elected.take(group)
+        leaders[left] = group
+        unsettled = np.flatnonzero(rows_differ(bits.take(left, axis=0), bits.take(group, axis=0)))
+        stalled = len(unsettled) > (1 - _LEAST_SHARE_SETTLED) * len(left)
+        left, group = left.take(unsettled), group.take(unsettled)
+        if stalled:
+            leaders[left] = left[_leaders_by_sorting(group, bits[left])]
+            break
+    return leaders
+
+
+def leading_rows(leaders: np.ndarray) -> np.ndarray:
+    return np.flatnonzero(leaders == np.arange(len(leaders)))
+
+
+def group_count(leaders: np.ndarray) -> int:
+    return int(np.count_nonzero(leaders == np.arange(len(leaders))))
+
+
+def numbered(leaders: np.ndarray) -> Welded:
+    rows = leading_rows(leaders)
+    number = np.empty(len(leaders), np.int32)
+    number[rows] = np.arange(len(rows))
+    return Welded(number.take(leaders), rows)
+
+
+def comparable(values: np.ndarray) -> np.ndarray:
+    """(R, K) unsigned integers that are equal exactly where `values` weld."""
+    if values.dtype.kind == "f":
+        values = values + values.dtype.type(0)  # -0.0 becomes 0.0
+    values = np.ascontiguousarray(values if values.ndim == 2 else values[:, None])
+    whole_words = values.shape[1] * values.itemsize % 8 == 0
+    return values.view(np.uint64 if whole_words else f"u{values.itemsize}")
+
+
+def rows_differ(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """(R,) bool for two (R, K) arrays. By columns, as `any(axis=1)` is slow for a small K."""
+    unequal = first != second
+    differ = unequal[:, 0].copy()
+    for column in range(1, unequal.shape[1]):
+        differ |= unequal[:, column]
+    return differ
+
+
+def _leaders_by_sorting(groups: np.ndarray, bits: np.ndarray) -> np.ndarray:
+    order = np.lexsort((*bits.T, groups))
+    groups, bits = groups[order], bits[order]
+    starts = np.ones(len(order), bool)
+    starts[1:] = (groups[1:] != groups[:-1]) | rows_differ(bits[1:], bits[:-1])
+    leaders = np.empty_like(order)
+    leaders[order] = order[starts][np.cumsum(starts) - 1]
+    return leaders
+
+
+def _hashed(values: np.ndarray) -> np.ndarray:
+    hashes = np.zeros(len(values), np.uint64)
+    for column in comparable(values).T:
+        hashes ^= column
+        for _ in range(2):
+            hashes *= _HASH_MULTIPLIER
+            hashes ^= hashes >> np.uint64(29)
+    return hashes

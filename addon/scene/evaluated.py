@@ -1,0 +1,97 @@
+"""An object's mesh as the glTF exporter would take it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import bpy
+from bpy.types import Material, Mesh, Object, ShapeKey
+from mathutils import Matrix
+
+MESH_LIKE = frozenset({"MESH", "CURVE", "SURFACE", "FONT", "META"})
+
+
+@dataclass(frozen=True)
+class Skin:
+    """The exporter stores a skinned mesh in another space, and compares corners there."""
+
+    normal_matrix: Matrix
+    tangent_matrix: Matrix
+
+
+@dataclass(frozen=True)
+class ExportedMesh:
+    mesh: Mesh
+    materials: tuple[Material | None, ...]
+    shape_keys: tuple[ShapeKey, ...] = ()
+    skin: Skin | None = None
+
+
+@contextmanager
+def exported_mesh(obj: Object, apply_modifiers: bool = True) -> Iterator[ExportedMesh | None]:
+    """Yield the mesh of `obj`, or None if it has none. Read it inside the block; never write it.
+
+    Armatures are left out, since skins are exported as such. Edits in progress are included.
+    """
+    if obj.type not in MESH_LIKE:
+        yield None
+        return
+    if obj.type == "MESH" and obj.data.is_editmode:
+        obj.update_from_editmode()
+    slots = tuple(slot.material for slot in obj.material_slots)
+    if isinstance(obj.data, Mesh) and not (apply_modifiers and obj.modifiers):
+        yield ExportedMesh(obj.data, slots, _exported_keys(obj.data), _skin(obj))
+        return
+
+    with _armatures_off(obj):
+        # Metaballs have no surface until they are evaluated.
+        if apply_modifiers or obj.type == "META":
+            depsgraph = bpy.context.evaluated_depsgraph_get()
+            owner = obj.evaluated_get(depsgraph)
+            mesh = owner.to_mesh(preserve_all_data_layers=True, depsgraph=depsgraph)
+        else:
+            owner = obj
+            mesh = owner.to_mesh()
+        try:
+            if mesh is None:
+                yield None
+            elif obj.type == "MESH":
+                materials = own_materials(mesh, slots)
+                yield ExportedMesh(mesh, materials, _exported_keys(mesh), _skin(obj))
+            else:
+                yield ExportedMesh(mesh, tuple(material for material in slots if material))
+        finally:
+            owner.to_mesh_clear()
+
+
+def own_materials(mesh: Mesh, slots: tuple[Material | None, ...]) -> tuple[Material | None, ...]:
+    """The materials that modifiers gave an evaluated mesh, or else its object's."""
+    materials = tuple(material.original if material else None for material in mesh.materials)
+    return slots if materials == (None,) else materials
+
+
+@contextmanager
+def _armatures_off(obj: Object) -> Iterator[None]:
+    shown = [m for m in obj.modifiers if m.type == "ARMATURE" and m.show_viewport]
+    try:
+        for modifier in shown:
+            modifier.show_viewport = False
+        yield
+    finally:
+        for modifier in shown:
+            modifier.show_viewport = True
+
+
+def _exported_keys(mesh: Mesh) -> tuple[ShapeKey, ...]:
+    keys = mesh.shape_keys.key_blocks[1:] if mesh.shape_keys else []
+    return tuple(key for key in keys if not key.mute and key != key.relative_key)
+
+
+def _skin(obj: Object) -> Skin | None:
+    modifiers = [m for m in obj.modifiers if isinstance(m, bpy.types.ArmatureModifier)]
+    armature = modifiers[-1].object if modifiers else None
+    if armature is None or (obj.parent == armature and obj.parent_type == "BONE"):
+        return None
+    to_armature = armature.matrix_world.inverted_safe() @ obj.matrix_world
+    normals = armature.matrix_world.to_3x3() @ to_armature.to_3x3().inverted_safe().transposed()
+    return Skin(normals, to_armature.to_quaternion().to_matrix())

@@ -1,0 +1,91 @@
+"""What all panels and operators share."""
+
+import textwrap
+from typing import Any
+
+import bpy
+from bpy.types import Context, Object, UILayout
+
+from ..core.errors import InputError
+
+TAB = "Vertex Kit"
+
+# Of the interface font at scale 1, in pixels.
+_CHARACTER_WIDTH = 6.0
+_PANEL_MARGINS = 85
+
+
+class SidebarPanel(bpy.types.Panel):
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+    bl_category = TAB
+
+
+class Operator(bpy.types.Operator):
+    """Subclasses write `run`, and `obstacle` to say why their button is greyed out."""
+
+    bl_options = {"REGISTER", "UNDO"}  # noqa: RUF012
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        return None
+
+    def run(self, context: Context) -> str | None:
+        """Do the work and return what to report. An InputError becomes an error report."""
+        raise NotImplementedError
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        if reason := cls.obstacle(context):
+            cls.poll_message_set(reason)
+        return not reason
+
+    def execute(self, context: Any) -> set[Any]:
+        try:
+            message = self.run(context)
+        except InputError as error:
+            self.report({"ERROR"}, sentence(str(error)))
+            return {"CANCELLED"}
+        if message:
+            self.report({"INFO"}, message)
+        return {"FINISHED"}
+
+
+def selected_objects(context: Context) -> list[Object]:
+    """The selection, and the object being edited even if it is not selected."""
+    objects = list(context.view_layer.objects.selected)
+    active = context.view_layer.objects.active
+    if active and active.mode != "OBJECT" and active not in objects:
+        objects.append(active)
+    return objects
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def figure(layout: UILayout, label: str, value: int | str, icon: Any = "NONE") -> UILayout:
+    """A row with a name to the left and a figure to the right."""
+    row = layout.row(align=True)
+    row.label(text=label, icon=icon, translate=False)
+    right = row.row(align=True)
+    right.alignment = "RIGHT"
+    right.label(text=f"{value:,}" if isinstance(value, int) else value, translate=False)
+    return row
+
+
+def paragraph(layout: UILayout, context: Context, text: str, icon: Any = "INFO") -> None:
+    """Text wrapped to the sidebar, since a label is cut off."""
+    scale = context.preferences.system.ui_scale or 1.0
+    width = max(16, int((context.region.width / scale - _PANEL_MARGINS) / _CHARACTER_WIDTH))
+    column = layout.column(align=True)
+    column.scale_y = 0.8
+    for number, line in enumerate(textwrap.wrap(sentence(text), width)):
+        column.label(text=line, icon="BLANK1" if number else icon, translate=False)
+
+
+def redraw_viewports() -> None:
+    for window in bpy.context.window_manager.windows:
+        for area in window.screen.areas:
+            if area.type == "VIEW_3D":
+                area.tag_redraw()

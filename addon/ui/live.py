@@ -1,0 +1,243 @@
+"""Results for panels and overlays, worked out in a timer so that drawing never has to.
+
+Drawing asks a `LiveCache` for an object's result and gets what there is, perhaps stale. A timer
+then works out what was asked for, once edits have paused. Work that would make the window
+stutter waits for Refresh. Handlers exist only while something shows a result, and results are
+keyed by session id, so no reference to Blender data is held.
+"""
+
+import time
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+import bpy
+from bpy.app.handlers import persistent
+from bpy.types import Context, Object, UILayout
+
+from ..core.errors import InputError
+from ..scene import changes
+from . import overlay
+from .base import TAB, Operator, paragraph, redraw_viewports
+
+T = TypeVar("T")
+
+DEBOUNCE_SECONDS = 0.15
+STUTTER_SECONDS = 0.1  # longer work waits for Refresh
+_SECONDS_IN_A_TURN = 0.02  # then the window gets its turn
+# Operators that hold on to mesh data between events.
+_MESH_TOOLS = ("TRANSFORM_OT", "MESH_OT", "SCULPT_OT", "PAINT_OT", "UV_OT")
+
+
+@dataclass
+class Entry(Generic[T]):
+    value: T | None = None
+    error: str = ""
+    stale: bool = True
+    heavy: bool = False  # it stays stale until Refresh
+    settings: Any = None  # those last asked for
+    seconds_per_corner: float = 0.0
+    depends_on: frozenset[int] = field(default_factory=frozenset)
+
+
+class LiveCache(Generic[T]):
+    """The results of `compute(obj, settings)`, one for each object.
+
+    `seconds_per_corner` is a first guess at the cost; each object's own is then measured.
+    """
+
+    def __init__(self, compute: Callable[[Object, Any], T], seconds_per_corner: float) -> None:
+        self._compute = compute
+        self._first_guess = seconds_per_corner
+        self.entries: dict[int, Entry[T]] = {}
+        _caches.append(self)
+
+    def get(self, obj: Object, settings: Hashable) -> Entry[T]:
+        """Safe in `draw`: it only notes what is wanted."""
+        entry = self.entries.get(obj.session_uid)
+        if entry is None:
+            entry = self.entries[obj.session_uid] = Entry(seconds_per_corner=self._first_guess)
+        if entry.settings != settings:
+            entry.settings, entry.stale, entry.heavy = settings, True, False
+        if entry.stale:
+            _state.wanted[self, obj.session_uid] = None
+            if not entry.heavy and not bpy.app.timers.is_registered(_work):
+                bpy.app.timers.register(_work, first_interval=0.01)
+        return entry
+
+    def update(self, obj: Object, even_if_heavy: bool) -> None:
+        entry = self.entries[obj.session_uid]
+        corners = max(changes.evaluated_corner_count(obj), 1)
+        entry.heavy = not even_if_heavy and corners * entry.seconds_per_corner > STUTTER_SECONDS
+        entry.depends_on = changes.dependencies(obj)
+        if entry.heavy:
+            return
+        entry.stale = False  # even if it fails, so that a fault is not met again on every redraw
+        start = time.process_time()
+        try:
+            entry.value, entry.error = self._compute(obj, entry.settings), ""
+        except InputError as error:
+            entry.value, entry.error = None, str(error)
+        entry.seconds_per_corner = (time.process_time() - start) / corners
+
+
+@dataclass
+class _State:
+    wanted: dict[tuple[LiveCache[Any], int], None] = field(default_factory=dict)
+    last_change: float = 0.0
+    computing: bool = False
+
+
+_caches: list[LiveCache[Any]] = []
+_state = _State()
+
+
+def draw_status(layout: UILayout, context: Context, entries: list[Entry[Any]]) -> None:
+    """Errors, and a Refresh button if some figure will not catch up by itself."""
+    for error in dict.fromkeys(entry.error for entry in entries if entry.error):
+        paragraph(layout, context, error, "ERROR")
+    playing = context.screen.is_animation_playing
+    if any(entry.stale and (entry.heavy or playing) for entry in entries):
+        row = layout.row()
+        row.label(text="Out of date", icon="TIME")
+        row.operator(VERTEXKIT_OT_refresh.bl_idname, icon="FILE_REFRESH")
+
+
+class VERTEXKIT_OT_refresh(Operator):
+    """Bring the figures up to date. Heavy meshes and playback wait for this"""
+
+    bl_idname = "vertexkit.refresh"
+    bl_label = "Refresh"
+    bl_options = {"INTERNAL"}  # noqa: RUF012
+
+    def run(self, context: Context) -> None:
+        catch_up(even_if_heavy=True)
+
+
+def catch_up(even_if_heavy: bool = False, seconds: float = float("inf")) -> bool:
+    """Work out what drawing asked for. Return whether all was done in the time."""
+    _watch()
+    bpy.context.view_layer.update()  # changes so far must be seen before ours are ignored
+    objects = {obj.session_uid: obj for obj in bpy.context.scene.objects}
+    deadline = time.monotonic() + seconds
+    with _changes_ignored():
+        for cache, uid in list(_state.wanted):
+            entry = cache.entries.get(uid)
+            if entry and entry.stale and uid in objects:
+                if entry.heavy and not even_if_heavy:
+                    continue
+                if time.monotonic() > deadline:
+                    return False
+                cache.update(objects[uid], even_if_heavy)
+                if entry.heavy:
+                    continue
+            del _state.wanted[cache, uid]
+    return True
+
+
+def forget() -> None:
+    """Drop every result, handler and timer. The next drawing asks afresh."""
+    for cache in _caches:
+        cache.entries.clear()
+    _state.wanted.clear()
+    for handlers, handler in _handlers():
+        if handler in handlers:
+            handlers.remove(handler)
+    if bpy.app.timers.is_registered(_work):
+        bpy.app.timers.unregister(_work)
+
+
+@contextmanager
+def _changes_ignored() -> Iterator[None]:
+    # Reading an edited or skinned mesh tags it as changed, which would start the work again.
+    _state.computing = True
+    try:
+        yield
+    finally:
+        bpy.context.view_layer.update()
+        _state.computing = False
+        redraw_viewports()
+
+
+def _work() -> float | None:
+    windows = bpy.context.window_manager.windows
+    tools = [tool.bl_idname for window in windows for tool in window.modal_operators if tool]
+    if (
+        time.monotonic() - _state.last_change < DEBOUNCE_SECONDS
+        or any(window.screen.is_animation_playing for window in windows)
+        or any(tool.startswith(_MESH_TOOLS) for tool in tools)
+        or bpy.app.is_job_running("RENDER")
+    ):
+        return DEBOUNCE_SECONDS / 2
+    return None if catch_up(seconds=_SECONDS_IN_A_TURN) else 0.01
+
+
+def _is_shown() -> bool:
+    return overlay.any_shown() or any(
+        region.type == "UI" and region.width > 1 and region.active_panel_category == TAB
+        for window in bpy.context.window_manager.windows
+        for area in window.screen.areas
+        if area.type == "VIEW_3D"
+        for region in area.regions
+    )
+
+
+@persistent
+def _on_change(scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> None:
+    if _state.computing or depsgraph.mode == "RENDER":
+        return
+    if not _is_shown():
+        # Blender is walking the handler list, so leave it alone until that is over.
+        if not bpy.app.timers.is_registered(forget):
+            bpy.app.timers.register(forget)
+        return
+    if changed := changes.changed(depsgraph):
+        _mark_stale(lambda entry: not changed.isdisjoint(entry.depends_on))
+
+
+@persistent
+def _on_undo(*_: object) -> None:
+    _mark_stale(lambda entry: True)
+
+
+@persistent
+def _on_load(*_: object) -> None:
+    for cache in _caches:
+        cache.entries.clear()
+    _state.wanted.clear()
+
+
+def _mark_stale(affected: Callable[[Entry[Any]], bool]) -> None:
+    for cache in _caches:
+        for entry in filter(affected, cache.entries.values()):
+            entry.stale, entry.heavy = True, False
+            _state.last_change = time.monotonic()
+
+
+def _handlers() -> list[tuple[list[Any], Any]]:
+    handlers = bpy.app.handlers
+    return [
+        (handlers.depsgraph_update_post, _on_change),
+        (handlers.frame_change_post, _on_change),
+        (handlers.undo_post, _on_undo),
+        (handlers.redo_post, _on_undo),
+        (handlers.load_pre, _on_load),
+    ]
+
+
+def _watch() -> None:
+    for handlers, handler in _handlers():
+        if handler not in handlers:
+            handlers.append(handler)
+
+
+def register() -> None:
+    bpy.utils.register_class(VERTEXKIT_OT_refresh)
+
+
+def unregister() -> None:
+    forget()
+    if bpy.app.timers.is_registered(forget):
+        bpy.app.timers.unregister(forget)
+    bpy.utils.unregister_class(VERTEXKIT_OT_refresh)
