@@ -50,7 +50,8 @@ def any_shown() -> bool:
     return any(overlay.handles for overlay in _overlays)
 
 
-def sync(*_: object) -> None:
+def sync(settings: object = None, context: object = None) -> None:
+    """Add or remove draw handlers. Blender insists on two parameters for an `update`."""
     for overlay in _overlays:
         overlay.sync()
     redraw_viewports()
