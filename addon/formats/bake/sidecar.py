@@ -188,7 +188,7 @@ def read_sidecar(folder: Path) -> Sidecar:
             tuple(field.text() for field in source["objects"].entries()),
             tuple(field.whole(-(2**31), 2**31) for field in source["frames"].entries(frames)),
             tuple(field.whole(0, MAX_TRIANGLES) for field in source["triangles"].entries(frames)),
-            source.get("settings", {}).mapping(),
+            {key: _plain(value) for key, value in source.get("settings", {}).mapping().items()},
         ),
         checksums={name: field.text() for name, field in root["checksums"].members().items()},
         position_error=root["error"]["position"].number(),
@@ -235,6 +235,11 @@ def _open(folder: Path) -> Field:
         raise InputError(f"{path} is not valid JSON: {error}") from None
     root["format"].text(FORMAT)
     return root
+
+
+def _plain(value: Any) -> Any:
+    """Some editors write 60 as 60.0."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _size(field: Field) -> tuple[int, int]:

@@ -75,6 +75,9 @@ class TexelWriter:
 class TexelReader:
     """Reads runs from one texture. Going forward is fast; going back starts from the top again."""
 
+    _start: int
+    _block: np.ndarray
+
     def __init__(self, path: Path, width: int, height: int, encoding: str) -> None:
         self._image = path, width, height
         self._pixel_type = ENCODINGS[encoding].pixel_type
@@ -101,5 +104,4 @@ class TexelReader:
             if self._pixel_type is np.uint8
             else read_exr(*self._image, self._pixel_type)
         )
-        self._start: int = 0
-        self._block: np.ndarray = np.empty((0, 3))
+        self._start, self._block = 0, np.empty((0, 3))

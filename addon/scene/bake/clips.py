@@ -2,9 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import bpy
@@ -43,6 +43,8 @@ class Take:
     name: str
     frames: range
     roles: tuple[Role, ...] = ()
+    keyed: Mapping[Any, set[str]] = field(default_factory=dict)
+    """For each ID that this or another take moves, the data paths that any action of it sets."""
 
     @property
     def cyclic(self) -> bool:
@@ -63,12 +65,18 @@ def find_takes(objects: Sequence[Object], options: BakeOptions) -> list[Take]:
             )
         names += matches
     step = options.frame_range(0, 0).step
-    return [Take(n, _frames(known[n], step), tuple(known[n])) for n in dict.fromkeys(names)]
+    keyed = {
+        owner: keyed_paths(
+            {r.action for roles in known.values() for r in roles if r.owner == owner}
+        )
+        for owner in dict.fromkeys(role.owner for name in names for role in known[name])
+    }
+    return [Take(n, _frames(known[n], step), tuple(known[n]), keyed) for n in dict.fromkeys(names)]
 
 
 @contextmanager
-def playing(take: Take, takes: Sequence[Take]) -> Iterator[None]:
-    """Play this take alone on the IDs that any of the takes moves, and then put all back."""
+def playing(take: Take) -> Iterator[None]:
+    """Play this take alone, and then put all back."""
     with ExitStack() as undo:
 
         def change(holder: Any, name: str, value: Any) -> None:
@@ -76,14 +84,12 @@ def playing(take: Take, takes: Sequence[Take]) -> Iterator[None]:
                 undo.callback(setattr, holder, name, getattr(holder, name))
                 setattr(holder, name, value)
 
-        for owner in dict.fromkeys(role.owner for each in takes for role in each.roles):
+        for owner, paths in take.keyed.items():
             if owner.animation_data is None:
                 undo.callback(owner.animation_data_clear)
             data = owner.animation_data_create()
             change(data, "use_tweak_mode", False)
             role = next((role for role in take.roles if role.owner == owner), None)
-            shown = [s.action for track in data.nla_tracks if not track.mute for s in track.strips]
-            paths = keyed_paths({data.action, role and role.action, *shown} - {None})
             undo.callback(Pose(owner, paths).restore)
             # A bone that this take does not key must not keep the pose of whatever played before.
             for holder, name in properties(owner, paths):

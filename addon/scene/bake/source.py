@@ -66,7 +66,7 @@ class Source:
             place += len(take.frames)
             if not wanted:
                 continue
-            with playing(take, self.takes):
+            with playing(take):
                 reached = self._simulation_start
                 for number in wanted:
                     if reached is not None:
