@@ -13,7 +13,9 @@ from .baking import (
 )
 from .files import open_file
 from .flat import export_flat, preview_flat
+from .jobs import write_job
 from .normals import clear_normals, fit_normals, preview_normals, split_normals, sweep_normals
+from .preview import preview_bake
 
 __all__ = [
     "BakeEstimate",
@@ -28,9 +30,11 @@ __all__ = [
     "export_flat",
     "fit_normals",
     "open_file",
+    "preview_bake",
     "preview_flat",
     "preview_normals",
     "split_normals",
     "sweep_normals",
     "verify",
+    "write_job",
 ]
