@@ -11,28 +11,37 @@ from .baking import (
     estimate_bake,
     verify,
 )
+from .count_result import Count
+from .counting import count, fix_splits, select_splits
 from .files import open_file
 from .flat import export_flat, preview_flat
 from .jobs import write_job
 from .normals import clear_normals, fit_normals, preview_normals, split_normals, sweep_normals
 from .preview import preview_bake
+from .strips import export_strips, preview_strips
 
 __all__ = [
     "BakeEstimate",
     "BakeProgress",
     "BakeResult",
+    "Count",
     "InputError",
     "Verification",
     "bake",
     "bake_steps",
     "clear_normals",
+    "count",
     "estimate_bake",
     "export_flat",
+    "export_strips",
     "fit_normals",
+    "fix_splits",
     "open_file",
     "preview_bake",
     "preview_flat",
     "preview_normals",
+    "preview_strips",
+    "select_splits",
     "split_normals",
     "sweep_normals",
     "verify",

@@ -1,0 +1,164 @@
+"""Reading objects, and all that they instance, as exported vertices sorted by material."""
+
+import dataclasses
+from collections.abc import Hashable, Sequence
+
+import bpy
+import numpy as np
+from bpy.types import Mesh, Object
+
+from ..core import corners as core
+from ..core.corners import Corners
+from ..core.geometry import Geometry, Part, srgb_bytes
+from ..core.index_buffer import stable_order
+from ..options.strips import StripsOptions
+from . import arrays
+from .corners import read_corners, triangle_rows
+from .evaluated import MESH_LIKE, ExportedMesh, exported_mesh, own_materials
+from .stand_in import readable, stored_as
+
+_OPTIONAL = {"normal": "normals", "uv": "uvs", "color": "colors"}
+_NO_LEVEL = 2**31 - 1  # in the persistent id of an instance
+
+
+def can_draw(obj: Object) -> bool:
+    return obj.type in MESH_LIKE or obj.is_instancer
+
+
+def read_geometry(
+    obj: Object, options: StripsOptions, for_gltf: bool, posed: bool = False
+) -> dict[Hashable, Geometry]:
+    """The meshes with faces that `obj` draws, under keys that are equal for those stored once.
+
+    `for_gltf` gives positions alone, split as the glTF exporter would split them. `posed` moves
+    them to where the viewport shows them.
+    """
+    found: dict[Hashable, Geometry] = {}
+    shown = _shown_positions(obj) if posed else None
+    with (
+        readable(obj, options.apply_modifiers) as owner,
+        exported_mesh(owner, options.apply_modifiers) as source,
+    ):
+        if source and source.mesh.polygons:
+            own = _read(obj.name, source, options, for_gltf, shown)
+            key = stored_as(obj, options.apply_modifiers)
+            found[key] = dataclasses.replace(own, matrices=np.array([obj.matrix_world]))
+    return found | _instanced(obj, options, for_gltf)
+
+
+def read_geometries(
+    objects: Sequence[Object], options: StripsOptions, for_gltf: bool
+) -> list[Geometry]:
+    """As a file stores them: a shared mesh comes once, unless its transforms are to be applied."""
+    bpy.context.view_layer.update()  # a script may just have moved an object
+    groups: dict[Hashable, list[Geometry]] = {}
+    for obj in objects:
+        for key, geometry in read_geometry(obj, options, for_gltf).items():
+            groups.setdefault(storage_key(obj, key, options, for_gltf), []).append(geometry)
+    return [
+        dataclasses.replace(group[0], matrices=np.concatenate([each.matrices for each in group]))
+        for group in groups.values()
+    ]
+
+
+def storage_key(obj: Object, key: Hashable, options: StripsOptions, for_gltf: bool) -> Hashable:
+    return (obj.session_uid, key) if options.apply_transforms and not for_gltf else key
+
+
+def _instanced(obj: Object, options: StripsOptions, for_gltf: bool) -> dict[Hashable, Geometry]:
+    has_nodes = options.apply_modifiers and any(m.type == "NODES" for m in obj.modifiers)
+    if not (obj.is_instancer or has_nodes):
+        return {}
+    found: dict[Hashable, Geometry] = {}
+    matrices: dict[Hashable, list[np.ndarray]] = {}
+    # An instance is valid only during its turn, so its mesh is read there and then.
+    for instance in bpy.context.evaluated_depsgraph_get().object_instances:
+        if not instance.is_instance or instance.parent.original != obj:
+            continue
+        shown, mesh = instance.object, instance.object.data
+        assert shown is not None
+        is_generated = shown.original == obj
+        # A curve lists its own surface as an instance.
+        is_own = is_generated and instance.persistent_id[1] == _NO_LEVEL
+        if is_own or not isinstance(mesh, Mesh) or not mesh.polygons:
+            continue
+        if is_generated and not options.apply_modifiers:
+            continue
+        key: Hashable = (obj.session_uid, mesh.as_pointer())
+        if not is_generated:
+            key = ("instance", shown.original.session_uid, mesh.as_pointer())
+        if key not in found:
+            slots = tuple(slot.material for slot in shown.material_slots)
+            name = f"{obj.name} {mesh.name if is_generated else shown.name}"
+            source = ExportedMesh(mesh, own_materials(mesh, slots))
+            found[key] = _read(name, source, options, for_gltf)
+        matrices.setdefault(key, []).append(np.array(instance.matrix_world))
+    return {k: dataclasses.replace(v, matrices=np.array(matrices[k])) for k, v in found.items()}
+
+
+def _shown_positions(obj: Object) -> np.ndarray | None:
+    if not isinstance(obj.data, Mesh) or obj.data.is_editmode:
+        return None
+    if not (obj.data.shape_keys or any(m.type == "ARMATURE" for m in obj.modifiers)):
+        return None
+    mesh = obj.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
+    return arrays.positions(mesh) if isinstance(mesh, Mesh) else None
+
+
+def _read(
+    name: str,
+    source: ExportedMesh,
+    options: StripsOptions,
+    for_gltf: bool,
+    positions: np.ndarray | None = None,
+) -> Geometry:
+    mesh = source.mesh
+    corners = kept_corners(source if for_gltf else ExportedMesh(mesh, ()), options)
+    welded = corners.welded()
+    if positions is None or len(positions) != len(mesh.vertices):
+        positions = arrays.positions(mesh)
+    attributes = {"position": positions[corners.vertices[welded.rows]]}
+    layers: dict[str, str] = {}
+    if for_gltf:
+        size = corners.shared_size + sum(field.size for field in corners.fields)
+    else:
+        carried, layers = _carried(mesh, corners, welded.rows)
+        attributes |= carried
+        size = sum(values[0].nbytes for values in attributes.values())
+
+    rows = triangle_rows(corners, mesh)
+    primitives = corners.primitives[rows[:, 0]].clip(0)
+    order = stable_order(primitives)
+    starts = np.flatnonzero(np.diff(primitives[order], prepend=-1))
+    slots = source.materials or (None,)
+    parts = []
+    for own in np.split(order, starts[1:]) if len(order) else []:
+        material = slots[min(primitives[own[0]], len(slots) - 1)]
+        parts.append(Part(material.name if material else None, welded.indices[rows[own]]))
+    return Geometry(name, attributes, tuple(parts), size, np.identity(4)[None], layers)
+
+
+def kept_corners(source: ExportedMesh, options: StripsOptions) -> Corners:
+    """The corners with only the attributes that the options keep."""
+    corners = read_corners(source, tangents="tangents" in options.attributes)
+    for cause in {field.cause for field in corners.fields}:
+        if cause.kind in _OPTIONAL and _OPTIONAL[cause.kind] not in options.attributes:
+            corners = corners.without(cause)
+    return corners
+
+
+def _carried(
+    mesh: Mesh, corners: Corners, rows: np.ndarray
+) -> tuple[dict[str, np.ndarray], dict[str, str]]:
+    """What the vertices at `rows` carry beside positions, and Blender's names for that."""
+    attributes, layers = {}, {}
+    for name, cause in (("normal", core.NORMAL), ("tangent", core.TANGENT)):
+        if columns := [field.values[rows] for field in corners.fields if field.cause == cause]:
+            attributes[name] = np.column_stack(columns).astype(np.float32)
+    for kind in ("uv", "color"):
+        names = [field.cause.name for field in corners.fields if field.cause.kind == kind]
+        for number, name in enumerate(names):
+            values = arrays.corner_attribute(mesh, name)[rows]
+            attributes[f"{kind}{number}"] = srgb_bytes(values) if kind == "color" else values
+            layers[f"{kind}{number}"] = name
+    return attributes, layers
