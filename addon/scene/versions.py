@@ -46,4 +46,47 @@ def set_action(animation_data: Any, action: Any, slot: Any = None) -> None:
     animation_data.action = action
     if action and VERSION >= (4, 4):
         suitable = animation_data.action_suitable_slots
-        animation_data.action_slot = slot or animation_data.action_slot or next(iter(suitable), None)
+        animation_data.action_slot = (
+            slot or animation_data.action_slot or next(iter(suitable), None)
+        )
+
+
+def menu_choice(modifier: Any, name: str) -> str | None:
+    """The item that a menu input of a Geometry Nodes modifier is set to."""
+    key = modifier.node_group.interface.items_tree[name].identifier
+    if hasattr(modifier, "properties"):  # before, inputs are custom properties that hold numbers
+        return getattr(modifier.properties.inputs, key).value
+    return next((n for n, v in _menu_numbers(modifier, key).items() if v == modifier[key]), None)
+
+
+def set_menu_choice(modifier: Any, name: str, choice: str) -> None:
+    key = modifier.node_group.interface.items_tree[name].identifier
+    if hasattr(modifier, "properties"):
+        getattr(modifier.properties.inputs, key).value = choice
+    else:
+        modifier[key] = _menu_numbers(modifier, key)[choice]
+
+
+def _menu_numbers(modifier: Any, key: str) -> dict[str, int]:
+    return {item[1]: item[4] for item in modifier.id_properties_ui(key).as_dict()["items"]}
+
+
+# For a path property that may start with //. From 4.5 Blender marks one without this as wrong.
+RELATIVE_PATH_OPTIONS: set[Any] = {"PATH_SUPPORTS_BLEND_RELATIVE"} if VERSION >= (4, 5) else set()
+
+
+def modifier_texts(modifier: bpy.types.Modifier) -> set[str]:
+    """Every text that a modifier holds, such as the names of the attributes that it reads."""
+    texts = _texts_in(modifier)
+    inputs = getattr(getattr(modifier, "properties", None), "inputs", None)
+    if inputs is not None:  # from 5.2, the inputs of a node group are typed properties
+        pointers = (p.identifier for p in inputs.bl_rna.properties if p.type == "POINTER")
+        texts.update(text for name in pointers for text in _texts_in(getattr(inputs, name)))
+    elif modifier.type == "NODES":
+        texts.update(value for value in modifier.values() if isinstance(value, str))
+    return texts - {""}
+
+
+def _texts_in(holder: bpy.types.bpy_struct) -> set[str]:
+    properties = holder.bl_rna.properties  # type: ignore[attr-defined]
+    return {getattr(holder, p.identifier) for p in properties if p.type == "STRING"}

@@ -1,0 +1,72 @@
+"""Write a node tree as expressions. A value is an output socket or a constant."""
+
+from typing import Any
+
+import bpy
+
+_COLUMN_WIDTH, _ROW_HEIGHT = 220, 230
+
+
+class Graph:
+    """Adds nodes to a tree."""
+
+    def __init__(self, tree: Any) -> None:
+        self.tree = tree
+
+    def add(self, kind: str, *values: Any, **settings: Any) -> Any:
+        """A node with `values` on its available inputs, in order. None leaves one alone."""
+        node = self.tree.nodes.new(kind)
+        for name, setting in settings.items():
+            setattr(node, name, setting)
+        self.feed(node, *values)
+        return node
+
+    def feed(self, node: Any, *values: Any) -> None:
+        for socket, value in zip(_available(node.inputs), values, strict=False):
+            self.connect(value, socket)
+
+    def connect(self, value: Any, socket: Any) -> None:
+        if isinstance(value, bpy.types.NodeSocket):
+            self.tree.links.new(value, socket)
+        elif value is not None:
+            socket.default_value = value
+
+    def value(self, kind: str, *values: Any, **settings: Any) -> Any:
+        """The first output of a new node."""
+        return _available(self.add(kind, *values, **settings).outputs)[0]
+
+    def math(self, operation: str, *values: Any) -> Any:
+        return self.value("ShaderNodeMath", *values, operation=operation)
+
+    def vector(self, operation: str, *values: Any) -> Any:
+        return self.value("ShaderNodeVectorMath", *values, operation=operation)
+
+    def divmod(self, number: Any, divisor: Any) -> tuple[Any, Any]:
+        """Exact for whole numbers below 2^24, as a rounded-down quotient would not be."""
+        rest = self.math("MODULO", number, divisor)
+        whole = self.math("DIVIDE", self.math("SUBTRACT", number, rest), divisor)
+        return self.math("ROUND", whole), rest
+
+    def attribute(self, name: str, data_type: str) -> Any:
+        return self.value("GeometryNodeInputNamedAttribute", name, data_type=data_type)
+
+    def store(self, mesh: Any, name: str, value: Any, data_type: str, domain: str = "POINT") -> Any:
+        kind = "GeometryNodeStoreNamedAttribute"
+        return self.value(kind, mesh, None, name, value, data_type=data_type, domain=domain)
+
+    def arrange(self) -> None:
+        """Put each node in the column before the first that reads it."""
+        readers: dict[Any, list[Any]] = {node: [] for node in self.tree.nodes}
+        for link in self.tree.links:
+            readers[link.from_node].append(link.to_node)
+        columns: dict[Any, int] = {}
+        filled: dict[int, int] = {}
+        for node in reversed(readers):  # nodes are made before their readers
+            column = columns[node] = max((columns[r] + 1 for r in readers[node]), default=0)
+            filled[column] = filled.get(column, -1) + 1
+            node.location = -column * _COLUMN_WIDTH, -filled[column] * _ROW_HEIGHT
+            node.select = False
+
+
+def _available(sockets: Any) -> list[Any]:
+    return [socket for socket in sockets if not socket.is_unavailable]
