@@ -7,11 +7,22 @@ from typing import Literal, Self
 import numpy as np
 
 from . import weld
+from .errors import InputError
 
 CauseKind = Literal[
     "normal", "uv", "color", "attribute", "material", "udim", "tangent", "shape_key"
 ]
 
+_LABELS = {
+    "normal": "Hard edges",
+    "uv": "UV",
+    "color": "Color",
+    "attribute": "Attribute",
+    "material": "Materials",
+    "udim": "UDIM tiles",
+    "tangent": "Tangents",
+    "shape_key": "Shape keys",
+}
 _EXPORTED_DECIMALS = 4
 _ROWS_IN_CACHE = 16384
 
@@ -22,6 +33,21 @@ class Cause:
 
     kind: CauseKind
     name: str = ""
+
+    @classmethod
+    def named(cls, kind: str, name: str = "") -> Self:
+        if kind not in _LABELS:
+            raise InputError(f"a cause is one of {', '.join(_LABELS)}, not {kind!r}")
+        return cls(kind, name)  # type: ignore[arg-type]
+
+    @property
+    def rank(self) -> int:
+        """Its place in the order in which splits are put down to their causes."""
+        return list(_LABELS).index(self.kind)
+
+    @property
+    def label(self) -> str:
+        return f"{_LABELS[self.kind]} {self.name}".strip()
 
 
 NORMAL = Cause("normal")
@@ -48,9 +74,13 @@ class Corners:
     vertices: np.ndarray  # (R,) the Blender vertex of each row
     primitives: np.ndarray  # (R,) the draw call of each row: its material index, or its tile's
     fields: tuple[Field, ...]  # in the order in which splits are put down to their causes
-    triangle_count: int
+    primitive_triangles: dict[int, int]  # how many triangles each draw call has
     sources: np.ndarray | None = None  # (R,) the corner of each row; a triangle is three rows
     shared_size: int = 12  # bytes in a vertex that cannot split it: position, skin, morphs
+
+    @property
+    def triangle_count(self) -> int:
+        return sum(self.primitive_triangles.values())
 
     def values(self, cause: Cause) -> np.ndarray:
         return next(field.values for field in self.fields if field.cause == cause)
@@ -62,9 +92,12 @@ class Corners:
 
     def with_normals(self, normals: np.ndarray) -> Self:
         """These corners with other (C, 3) corner normals, rounded as the exporter would."""
-        values = exported_normals(normals if self.sources is None else normals[self.sources])
+        rows = normals if self.sources is None else normals[self.sources]
+        return self.with_values(NORMAL, exported_normals(rows))
+
+    def with_values(self, cause: Cause, values: np.ndarray) -> Self:
         fields = tuple(
-            dataclasses.replace(field, values=values) if field.cause == NORMAL else field
+            dataclasses.replace(field, values=values) if field.cause == cause else field
             for field in self.fields
         )
         return dataclasses.replace(self, fields=fields)

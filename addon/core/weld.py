@@ -78,6 +78,11 @@ def refine(leaders: np.ndarray, values: np.ndarray) -> np.ndarray:
     return leaders
 
 
+def differ_from_leaders(leaders: np.ndarray, values: np.ndarray) -> np.ndarray:
+    bits = comparable(values)
+    return rows_differ(bits, bits.take(leaders, axis=0))
+
+
 def leading_rows(leaders: np.ndarray) -> np.ndarray:
     return np.flatnonzero(leaders == np.arange(len(leaders)))
 

@@ -7,8 +7,9 @@ import numpy as np
 from bpy.types import Mesh
 
 from ..core import corners as core
-from ..core import udim
+from ..core import profiles, udim
 from ..core.corners import Cause, Corners, Field
+from ..options.count import CountOptions
 from . import arrays, versions
 from .evaluated import ExportedMesh
 from .materials import RENDER_LAYER, MaterialInputs, material_inputs
@@ -21,10 +22,9 @@ _UNEXPORTABLE_TYPES = {"STRING", "INT32_2D", "INT16_2D"}
 def read_corners(source: ExportedMesh, tangents: bool = False, attributes: bool = False) -> Corners:
     """The corners of a mesh, under the exporter's Tangents and Attributes options."""
     mesh = source.mesh
-    materials = arrays.corner_materials(mesh)
-    used = np.flatnonzero(np.bincount(arrays.face_materials(mesh).clip(0))).tolist()
+    materials, triangles = _materials(mesh)
     slots = source.materials or (None,)
-    in_use = {index: slots[min(index, len(slots) - 1)] for index in used}
+    in_use = {index: slots[min(index, len(slots) - 1)] for index in triangles}
     inputs = {index: material_inputs(material) for index, material in in_use.items()}
 
     normal, *key_normals = _normal_fields(source)
@@ -32,7 +32,7 @@ def read_corners(source: ExportedMesh, tangents: bool = False, attributes: bool 
     fields += _color_fields(mesh, inputs, materials, any(in_use.values()))
     if attributes:
         fields += _attribute_fields(mesh)
-    if len(used) > 1:
+    if len(triangles) > 1:
         fields.append(Field(core.MATERIAL, materials, 0))
     if tangents:
         fields += _tangent_fields(source)
@@ -40,7 +40,7 @@ def read_corners(source: ExportedMesh, tangents: bool = False, attributes: bool 
         vertices=arrays.corner_vertices(mesh),
         primitives=materials,
         fields=(*fields, *key_normals),
-        triangle_count=arrays.triangle_count(mesh),
+        primitive_triangles=triangles,
         shared_size=_POSITION_SIZE * (1 + len(key_normals)) + (_SKIN_SIZE if source.skin else 0),
     )
     if any(material.udim_tiles for material in inputs.values()):
@@ -48,11 +48,35 @@ def read_corners(source: ExportedMesh, tangents: bool = False, attributes: bool 
     return corners
 
 
+def read_counted_corners(source: ExportedMesh, options: CountOptions) -> Corners:
+    """The corners as the exporter compares them, or as the profile's engine would."""
+    mesh = source.mesh
+    corners = read_corners(source, options.tangents, options.attributes)
+    if options.profile not in profiles.PROFILES:
+        return corners
+    rows = len(corners.vertices)
+    starts = arrays.face_starts(mesh) if corners.sources is None else np.arange(0, rows, 3)
+    faces = np.repeat(np.arange(len(starts)), np.diff(starts, append=rows))
+    corners = profiles.with_generated_tangents(corners, faces, core.next_corners(starts, rows))
+    return profiles.imported(corners, arrays.positions(mesh), profiles.PROFILES[options.profile])
+
+
 def triangle_rows(corners: Corners, mesh: Mesh) -> np.ndarray:
     """(T, 3) rows of `corners`. Index `corners.welded().indices` with it for an index buffer."""
     if corners.sources is None:
         return arrays.triangle_corners(mesh)
     return np.arange(len(corners.sources)).reshape(-1, 3)
+
+
+def _materials(mesh: Mesh) -> tuple[np.ndarray, dict[int, int]]:
+    """The material index of each corner, and the triangles of each index in use."""
+    indices = arrays.face_materials(mesh).clip(0)
+    if not indices.any():
+        count = arrays.triangle_count(mesh)
+        return np.zeros(len(mesh.loops), np.int32), {0: count} if count else {}
+    sizes = arrays.face_sizes(mesh)
+    counts = np.bincount(indices, sizes - 2)
+    return np.repeat(indices, sizes), {int(i): int(counts[i]) for i in np.flatnonzero(counts)}
 
 
 def _normal_fields(source: ExportedMesh) -> Iterator[Field]:
@@ -184,5 +208,5 @@ def _cut_into_tiles(corners: Corners, mesh: Mesh, inputs: dict[int, MaterialInpu
         rows,
         primitives=numbers,
         fields=(*rows.fields, Field(core.UDIM, numbers, 0)),
-        triangle_count=len(numbers) // 3,
+        primitive_triangles={number: len(part) for number, part in enumerate(parts)},
     )

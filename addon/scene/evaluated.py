@@ -1,7 +1,7 @@
 """An object's mesh as the glTF exporter would take it."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 
 import bpy
@@ -36,16 +36,17 @@ def exported_mesh(obj: Object, apply_modifiers: bool = True) -> Iterator[Exporte
     if obj.type not in MESH_LIKE:
         yield None
         return
-    if obj.type == "MESH" and obj.data.is_editmode:
-        obj.update_from_editmode()
     slots = tuple(slot.material for slot in obj.material_slots)
-    if isinstance(obj.data, Mesh) and not (apply_modifiers and obj.modifiers):
+    # Metaballs have no surface until they are evaluated.
+    evaluate = obj.type == "META" or (apply_modifiers and (obj.type != "MESH" or obj.modifiers))
+    if isinstance(obj.data, Mesh) and obj.data.is_editmode:
+        _flush_edits(obj)  # and read a copy below, as a mesh being edited hides its attributes
+    elif isinstance(obj.data, Mesh) and not evaluate:
         yield ExportedMesh(obj.data, slots, _exported_keys(obj.data), _skin(obj))
         return
 
-    with _armatures_off(obj):
-        # Metaballs have no surface until they are evaluated.
-        if apply_modifiers or obj.type == "META":
+    with _armatures_off(obj) if evaluate else nullcontext():
+        if evaluate:
             depsgraph = bpy.context.evaluated_depsgraph_get()
             owner = obj.evaluated_get(depsgraph)
             mesh = owner.to_mesh(preserve_all_data_layers=True, depsgraph=depsgraph)
@@ -56,7 +57,7 @@ def exported_mesh(obj: Object, apply_modifiers: bool = True) -> Iterator[Exporte
             if mesh is None:
                 yield None
             elif obj.type == "MESH":
-                materials = own_materials(mesh, slots)
+                materials = own_materials(mesh, slots) if evaluate else slots
                 yield ExportedMesh(mesh, materials, _exported_keys(mesh), _skin(obj))
             else:
                 yield ExportedMesh(mesh, tuple(material for material in slots if material))
@@ -68,6 +69,12 @@ def own_materials(mesh: Mesh, slots: tuple[Material | None, ...]) -> tuple[Mater
     """The materials that modifiers gave an evaluated mesh, or else its object's."""
     materials = tuple(material.original if material else None for material in mesh.materials)
     return slots if materials == (None,) else materials
+
+
+def _flush_edits(obj: Object) -> None:
+    # A linked duplicate shares the edit, but only the object in Edit Mode can write it back.
+    users = (each for each in (obj, *bpy.context.view_layer.objects) if each.data == obj.data)
+    next((each for each in users if each.mode == "EDIT"), obj).update_from_editmode()
 
 
 @contextmanager

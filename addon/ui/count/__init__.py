@@ -2,20 +2,19 @@
 
 import bpy
 
-from ..base import SidebarPanel
+from . import object_list, operators, panel, settings
 
-
-class VERTEXKIT_PT_count(SidebarPanel):
-    bl_label = "Count"
-    bl_order = 0
-
-    def draw(self, context: bpy.types.Context) -> None:
-        pass
+_CLASSES = (*settings.CLASSES, *operators.CLASSES, *panel.CLASSES, *object_list.CLASSES)
 
 
 def register() -> None:
-    bpy.utils.register_class(VERTEXKIT_PT_count)
+    for cls in _CLASSES:
+        bpy.utils.register_class(cls)
+    pointer = bpy.props.PointerProperty(type=settings.VERTEXKIT_PG_count)
+    bpy.types.Scene.vertexkit_count = pointer  # type: ignore[attr-defined]
 
 
 def unregister() -> None:
-    bpy.utils.unregister_class(VERTEXKIT_PT_count)
+    del bpy.types.Scene.vertexkit_count  # type: ignore[attr-defined]
+    for cls in reversed(_CLASSES):
+        bpy.utils.unregister_class(cls)

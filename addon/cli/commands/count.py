@@ -1,0 +1,111 @@
+"""vertexkit count"""
+
+import argparse
+import csv
+import io
+from pathlib import Path
+from typing import Any
+
+from ...core.errors import InputError
+from ...formats import glb
+from ...formats.words import byte_size
+from ...options.count import CountOptions
+from ..command import Command, Outcome, add_input, open_input, parse_options
+from ..text import table
+
+_SUMMED = ("blender_vertices", "exported_vertices", "drawn_vertices", "triangles", "draw_calls")
+_HEADINGS = ("Blender", "Exported", "Drawn", "Triangles", "Draw calls")
+_LAYOUTS = {"indexed": "indexed", "unrolled": "unrolled", "per_attribute": "indexed per attribute"}
+
+Document = dict[str, Any]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input(parser, several=True)
+    parser.add_argument("--csv", action="store_true", help="Print a row for each object, as CSV")
+    parser.add_argument(
+        "--sort",
+        choices=["name", *_SUMMED],
+        default="exported_vertices",
+        help="The order of the objects (default: exported_vertices, the largest first)",
+    )
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    if arguments.csv and arguments.json:
+        raise InputError("choose --csv or --json, not both")
+    options = parse_options(arguments, CountOptions)
+    files = [_count_file(arguments, path, options) for path in arguments.files]
+    document = {key: sum(file[key] for file in files) for key in _SUMMED}
+    failures = tuple(
+        f"{file['file']}: {each['name']} has {each['exported_vertices']:,} vertices, "
+        f"over the budget of {options.budget:,}"
+        for file in files
+        for each in file["objects"]
+        if each["over_budget"]
+    )
+    blocks = [_text(file) for file in files]
+    if len(files) > 1:
+        blocks.append(f"All files: {document['exported_vertices']:,} exported vertices")
+    text = _csv(files) if arguments.csv else "\n\n".join(blocks)
+    return Outcome(document | {"options": options.keywords(), "files": files}, text, failures)
+
+
+def _count_file(arguments: argparse.Namespace, path: Path, options: CountOptions) -> Document:
+    from ... import api
+
+    document = api.count(open_input(arguments, path), **options.keywords()).to_json()
+    if not document["objects"]:
+        raise InputError(f"{path} has no mesh to count")
+    key = arguments.sort
+    document["objects"].sort(key=lambda each: each[key], reverse=key != "name")
+    is_gltf = path.suffix.lower() in {".glb", ".gltf"}
+    stored = glb.stored_vertices(glb.read(path.expanduser()).document) if is_gltf else None
+    return {"file": str(path), "file_vertices": stored} | document
+
+
+def _text(file: Document) -> str:
+    rows = [[each["name"], *(each[key] for key in _SUMMED)] for each in file["objects"]]
+    if len(rows) > 1:
+        rows.append(["Total", *(file[key] for key in _SUMMED)])
+    title = file["file"] + (" (an estimate for this engine)" if file["estimate"] else "")
+    lines = [title, table(["Object", *_HEADINGS], rows), "", _causes(file), ""]
+    memory = (f"{byte_size(file['memory'][key])} {name}" for key, name in _LAYOUTS.items())
+    lines.append(f"GPU memory: {', '.join(memory)}; {file['index_bits']}-bit indices")
+    if file["file_vertices"] is not None:
+        lines.append(f"The file itself stores {file['file_vertices']:,} vertices")
+    lines += [f"Fix: {fix['label']} saves {fix['saving']:,}" for fix in file["fixes"]]
+    return "\n".join(lines + [f"Note: {note}" for note in file["notes"]])
+
+
+def _causes(file: Document) -> str:
+    rows = [["In Blender", file["blender_vertices"], ""]]
+    if file["dropped_vertices"]:
+        rows.append(["Loose or welded", -file["dropped_vertices"], ""])
+    rows += [[each["label"], f"+{each['extra']:,}", each["saving"]] for each in file["causes"]]
+    rows.append(["Exported", file["exported_vertices"], ""])
+    return table(["Cause", "Vertices", "Saved if removed"], rows)
+
+
+def _csv(files: list[Document]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["file", "object", *_SUMMED, "index_bits", "indexed_bytes", "over_budget"])
+    for file in files:
+        for each in file["objects"]:
+            names = [_as_text(file["file"]), _as_text(each["name"])]
+            numbers = [each[key] for key in (*_SUMMED, "index_bits")]
+            over = "yes" if each["over_budget"] else "no"
+            writer.writerow([*names, *numbers, each["memory"]["indexed"], over])
+    return text.getvalue().removesuffix("\n")
+
+
+def _as_text(name: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    name = name.replace("\r", " ")  # the csv module quotes only the line ending that it writes
+    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name
+
+
+COMMAND = Command(
+    "count", "Count the vertices that really export, and why", add_arguments, run, CountOptions
+)
