@@ -21,6 +21,7 @@ from ...formats.bake.publish import check_replaceable, publish, staged_bake
 from ...formats.bake.sidecar import Source, write_sidecar
 from ...formats.bake.spool import Spool
 from ...formats.bake.writer import checksum, feeds_for, write_textures
+from ...formats.players import write_players
 from ...options.bake import BakeOptions, frames_text
 from ...scene import files
 from ...scene.bake import velocity
@@ -207,5 +208,7 @@ def _check(recording: Recording, folder: Path, sidecar: Sidecar) -> Generator[fl
 
 
 def _write_players(folder: Path, sidecar: Sidecar, engine: str) -> Sidecar:
+    write_sidecar(folder, sidecar)  # the players are made from it, and then listed in it
+    sidecar = replace(sidecar, player_files=tuple(write_players(folder, [engine])))
     write_sidecar(folder, sidecar)
     return sidecar

@@ -1,0 +1,34 @@
+"""The players that are written beside a bake, from the templates in `players/`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ...core.errors import InputError
+from ..bake.sidecar import read_sidecar
+from .page import PAGE, write_page
+from .templates import filled
+
+__all__ = ["PAGE", "write_players"]
+
+_ENGINES = ("web", "godot", "unity", "unreal")
+
+
+def write_players(folder: Path, engines: Sequence[str]) -> list[str]:
+    """Write the preview page, and the files for `engines`, beside the bake in a staging folder.
+
+    No file depends on the folder's name or place. Returns their relative paths, with `/`.
+    """
+    for engine in engines:
+        if engine not in (*_ENGINES, "all"):
+            raise InputError(f"engine must be one of {', '.join(_ENGINES)}, all, not {engine!r}")
+    chosen = _ENGINES if "all" in engines else engines
+    sidecar = read_sidecar(folder)
+    files: dict[str, str | bytes] = {}
+    if "web" in chosen:
+        files["web/vertexkit.js"] = filled("web/vertexkit.js")
+
+    write_page(folder, sidecar)
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return [PAGE, *files]

@@ -1,0 +1,168 @@
+// The shaders. They work in Blender's axes, Z up, and in linear light until `PRESENT`.
+
+// Just below the largest half float, above which a pixel would be infinite.
+const BRIGHTEST = 60000;
+
+const CHANNELS = ["position", "normal", "velocity", "uv", "color", "alpha", "thickness"];
+
+const MESH_VERTEX = `${DECODE}
+layout(location = 0) in vec2 address;
+layout(location = 1) in vec2 carrierUv;
+uniform sampler2D table;
+uniform vec4 bake, take;
+uniform float seconds, shutterSeconds;
+uniform mat4 viewProjection;
+uniform bool colored, grey;
+${CHANNELS.map((c) => `uniform sampler2D ${c}High, ${c}Low; uniform vec3 ${c}Offset, ${c}Scale;`).join("\n")}
+out vec3 point, normal, color, corner;
+out vec2 uv;
+out float alpha, thickness;
+invariant gl_Position;
+
+void main() {
+    VkPlace place = vkLocate(table, positionHigh, bake, take, address, seconds);
+    point = vkRead(place, positionHigh, positionLow, positionOffset, positionScale);
+    normal = normalize(vkRead(place, normalHigh, normalLow, normalOffset, normalScale));
+    color = colored ? vkRead(place, colorHigh, colorLow, colorOffset, colorScale) : vec3(1.0);
+    if (grey) color = color.rrr;
+    corner = vec3(equal(ivec3(gl_VertexID % 3), ivec3(0, 1, 2)));
+    uv = carrierUv;
+    alpha = 1.0;
+    thickness = -1.0;
+    vec3 velocity = vec3(0.0);
+#ifdef HAS_VELOCITY
+    velocity = vkRead(place, velocityHigh, velocityLow, velocityOffset, velocityScale);
+#else
+    if (shutterSeconds != 0.0) {
+        vec3 from = vkRead(VkPlace(place.a, 0, 0.0, 0.0), positionHigh, positionLow, positionOffset, positionScale);
+        vec3 to = vkRead(VkPlace(place.b, 0, 0.0, 0.0), positionHigh, positionLow, positionOffset, positionScale);
+        // After the last frame of a clip that does not loop, b is its first.
+        if (take.w == 1.0 || place.b > place.a) velocity = (to - from) * bake.z;
+    }
+#endif
+#ifdef HAS_UV
+    uv = vkRead(place, uvHigh, uvLow, uvOffset, uvScale).xy * vec2(1.0, -1.0) + vec2(0.0, 1.0);
+#endif
+#ifdef HAS_ALPHA
+    alpha = vkRead(place, alphaHigh, alphaLow, alphaOffset, alphaScale).x;
+#endif
+#ifdef HAS_THICKNESS
+    thickness = vkRead(place, thicknessHigh, thicknessLow, thicknessOffset, thicknessScale).x;
+#endif
+    point += velocity * place.ahead;
+    vec4 screenVelocity = viewProjection * vec4(velocity, 0.0);
+    gl_Position = viewProjection * vec4(point, 1.0) + screenVelocity * shutterSeconds;
+}`;
+
+const MESH_FRAGMENT = `
+in vec3 point, normal, color, corner;
+in vec2 uv;
+in float alpha, thickness;
+uniform sampler2D baseMap;
+uniform vec4 baseColor;
+uniform vec3 eye;
+uniform float roughness, radius;
+uniform bool shaded, showsNormal, mapped, wireframe, translucent, premultiplied;
+out vec4 pixel;
+
+// A round lamp. Rough surfaces see it wider and dimmer.
+float lamp(vec3 ray, vec3 towards, float size, float blur) {
+    float angle = acos(clamp(dot(ray, normalize(towards)), -1.0, 1.0));
+    float spread = size * size / (size * size + blur * blur);
+    return spread * (1.0 - smoothstep(max(0.8 * size - blur, 0.0), size + 1.5 * blur, angle));
+}
+
+vec3 studio(vec3 ray, float blur) {
+    vec3 sky = mix(vec3(0.02, 0.03, 0.05), vec3(0.55, 0.75, 1.1), smoothstep(-0.2 - blur, 0.9, ray.z));
+    return sky
+        + vec3(70.0, 64.0, 56.0) * lamp(ray, vec3(-0.35, -0.65, 0.7), 0.2, blur)
+        + vec3(9.0, 16.0, 24.0) * lamp(ray, vec3(0.6, 0.75, 0.35), 0.3, blur)
+        + vec3(9.0, 10.0, 12.0) * lamp(ray, vec3(-0.8, 0.55, 0.4), 0.25, blur);
+}
+
+vec4 shade(vec3 n) {
+    vec3 toEye = normalize(eye - point);
+    vec4 base = baseColor * vec4(color, alpha) * (mapped ? texture(baseMap, uv) : vec4(1.0));
+    float grazing = pow(1.0 - clamp(dot(n, toEye), 0.0, 1.0), 5.0);
+    float fresnel = 0.04 + 0.96 * grazing * (1.0 - roughness);
+    vec3 highlight = fresnel * studio(reflect(-toEye, n), roughness * roughness);
+    vec3 light = mix(vec3(0.1, 0.11, 0.14), vec3(0.36, 0.42, 0.52), 0.5 + 0.5 * n.z)
+        + vec3(1.05, 0.95, 0.82) * max(dot(n, normalize(vec3(-0.35, -0.65, 0.7))), 0.0)
+        + vec3(0.25, 0.4, 0.55) * max(dot(n, normalize(vec3(0.6, 0.75, 0.35))), 0.0);
+    vec3 body = base.rgb * light;
+    if (!translucent) return vec4(body + highlight, 1.0);
+
+    float cover = base.a;
+#if defined(HAS_THICKNESS)
+    cover *= mix(0.8, 0.16, exp(-3.0 * thickness / radius));
+#elif !defined(HAS_ALPHA)
+    cover = min(cover, 0.35);
+#endif
+    if (!gl_FrontFacing) highlight *= 0.25;
+    return vec4(premultiplied ? body * cover + highlight : body + highlight, cover);
+}
+
+void main() {
+    vec3 n = normalize(normal);
+    pixel = shaded ? shade(gl_FrontFacing ? n : -n) : vec4(showsNormal ? 0.5 + 0.5 * n : color, 1.0);
+    vec3 toEdge = corner / max(fwidth(corner), 1e-6);
+    if (wireframe) {
+        float line = 1.0 - smoothstep(0.0, 0.9, min(toEdge.x, min(toEdge.y, toEdge.z)));
+        pixel = mix(pixel, translucent ? vec4(0.7, 0.9, 1.0, 1.0) : vec4(0.0, 0.0, 0.0, 1.0), 0.8 * line);
+    }
+    pixel.rgb = min(pixel.rgb, ${BRIGHTEST}.0);
+}`;
+
+const SCREEN_VERTEX = `
+out vec2 screen;
+void main() {
+    screen = vec2(gl_VertexID & 1, gl_VertexID >> 1) * 4.0 - 1.0;
+    gl_Position = vec4(screen, 0.0, 1.0);
+}`;
+
+const BACKDROP = `
+in vec2 screen;
+uniform vec3 eye, forward, right, up, ground;
+uniform float radius;
+uniform sampler2D shadow;
+out vec4 pixel;
+
+void main() {
+    vec3 ray = forward + screen.x * right + screen.y * up;
+    float reach = (ground.z - eye.z) / min(ray.z, -1e-4);
+    vec2 spot = (eye.xy + reach * ray.xy - ground.xy) / radius;
+    float pool = ray.z < 0.0 && reach > 0.0 ? exp(-0.55 * dot(spot, spot)) : 0.0;
+    vec2 toLine = abs(fract(5.0 * spot - 0.5) - 0.5) / max(fwidth(5.0 * spot), 1e-6);
+    float line = 1.0 - min(min(toLine.x, toLine.y), 1.0);
+    float dark = 0.0;
+    for (int level = 2; level < 5; level++) {
+        dark += textureLod(shadow, 0.5 + spot / 3.0, float(level)).a / 3.0;
+    }
+    vec3 wall = mix(vec3(0.022, 0.03, 0.046), vec3(0.008, 0.01, 0.016), min(0.6 * dot(screen, screen), 1.0));
+    pixel = vec4((wall + pool * vec3(0.034, 0.044, 0.06) * (1.0 + 0.9 * line)) * (1.0 - 0.7 * dark * pool), 1.0);
+}`;
+
+// One of `samples` that are added up. Its share of the limit keeps the sum finite too.
+const EXPOSE = `
+uniform sampler2D picture;
+uniform float exposure, samples;
+out vec4 pixel;
+
+void main() {
+    vec3 light = texelFetch(picture, ivec2(gl_FragCoord.xy), 0).rgb;
+    pixel = vec4(min(light * exposure, ${BRIGHTEST}.0) / samples, 1.0);
+}`;
+
+const PRESENT = `
+uniform sampler2D picture;
+uniform bool shaded;
+out vec4 pixel;
+
+void main() {
+    vec3 light = texelFetch(picture, ivec2(gl_FragCoord.xy), 0).rgb;
+    if (shaded) {
+        light = 1.0 - exp(-1.25 * light);
+        light = mix(12.92 * light, 1.055 * pow(light, vec3(1.0 / 2.4)) - 0.055, step(0.0031308, light));
+    }
+    pixel = vec4(light, 1.0);
+}`;
