@@ -49,10 +49,12 @@ def _pair_crowded(
 
 
 def turned(per_corner: np.ndarray, steps: int) -> np.ndarray:
-    """(3T,) each corner's value of the corner `steps` further round its triangle."""
+    """(3T,) each corner's value of the corner 1 or 2 `steps` further round its triangle."""
     result = np.empty_like(per_corner)
-    for side in range(3):
-        result[side::3] = per_corner[(side + steps) % 3 :: 3]
+    if steps == 1:
+        result[:-1], result[2::3] = per_corner[1:], per_corner[0::3]
+    else:
+        result[1:], result[0::3] = per_corner[:-1], per_corner[2::3]
     return result
 
 

@@ -7,6 +7,8 @@ its start, where that costs one more miss; a break in its middle would cost many
 spreads until it meets what is drawn already, so that bands lie side by side without gaps.
 """
 
+from array import array
+
 import numpy as np
 
 from ..corner_table import NONE, opposite_corners, turned
@@ -21,16 +23,16 @@ def fan_order(triangles: np.ndarray, vertex_count: int, cache_size: int) -> tupl
     """(T,) triangle numbers in drawing order, and the misses of that order."""
     # Memory views index almost as fast as lists, in a tenth of the space.
     vertices = triangles.ravel()
-    swing, vertex_at = _swings(triangles).data, np.ascontiguousarray(vertices).data
-    leading, trailing = turned(vertices, 2).data, turned(vertices, 1).data
     valence = np.bincount(vertices, minlength=vertex_count)
+    swing, vertex_at = _swings(triangles, valence > _HUB).data, np.ascontiguousarray(vertices).data
+    leading, trailing = turned(vertices, 2).data, turned(vertices, 1).data
     settled = bytearray((valence == 1) | (valence > _HUB))
     # Rows grow and shrink on an irregular mesh.
     room_to_grow = (cache_size + 3) // 5
 
     drawn = bytearray(len(triangles))
-    order: list[int] = []
-    loads: list[int] = []  # The corner of each miss. The last `cache_size` are the cache.
+    order = array("q")
+    loads = array("q")  # The corner of each miss. The last `cache_size` are the cache.
     evicted_at = [0] * vertex_count
     set_aside: list[int] = []
     misses = oldest = seed = 0
@@ -51,14 +53,14 @@ def fan_order(triangles: np.ndarray, vertex_count: int, cache_size: int) -> tupl
                 seed = drawn.find(False, seed)
                 centre = 3 * seed
 
-        fan = []
-        needed = 0
+        fan: list[int] = []
+        needed, rim = 0, NONE
         corner = swing[centre]
         while corner != centre:
             if not drawn[triangle := corner // 3]:
-                if not fan and evicted_at[trailing[corner]] <= misses:
+                if trailing[corner] != rim and evicted_at[trailing[corner]] <= misses:
                     needed += 1
-                if evicted_at[leading[corner]] <= misses:
+                if evicted_at[rim := leading[corner]] <= misses:
                     needed += 1
                 fan.append(triangle)
             corner = swing[corner]
@@ -97,10 +99,22 @@ def fan_order(triangles: np.ndarray, vertex_count: int, cache_size: int) -> tupl
     return np.array(order, np.intp), misses
 
 
-def _swings(triangles: np.ndarray) -> np.ndarray:
+def _swings(triangles: np.ndarray, is_hub: np.ndarray) -> np.ndarray:
     """(3T,) the next corner round the same vertex. It leaps gaps, so it always comes back."""
     vertices, opposite = triangles.ravel(), opposite_corners(triangles)
     swing = np.append(turned(np.arange(len(vertices)), 1), NONE).take(turned(opposite, 1))
-    ends, starts = np.flatnonzero(swing == NONE), np.flatnonzero(turned(opposite, 2) == NONE)
-    swing[ends[stable_order(vertices[ends])]] = starts[stable_order(vertices[starts])]
+    starts, ends = np.flatnonzero(turned(opposite, 2) == NONE), np.flatnonzero(swing == NONE)
+    starts, ends = (corners[stable_order(vertices[corners])] for corners in (starts, ends))
+
+    # Where several open fans meet, find which end is whose and lead each to the next one's start.
+    owner = vertices[starts]
+    shared = np.flatnonzero((np.bincount(owner)[owner] > 1) & ~is_hub[owner])
+    end, owner = starts[shared], owner[shared]
+    while (moving := swing[end] != NONE).any():
+        end[moving] = swing[end[moving]]
+    following = np.arange(1, len(shared) + 1)
+    wraps = np.flatnonzero(np.diff(owner, append=NONE))
+    following[wraps] = np.searchsorted(owner, owner[wraps])
+    ends[shared[following]] = end
+    swing[ends] = starts
     return swing

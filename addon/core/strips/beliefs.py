@@ -10,9 +10,13 @@ A sweep is a handful of whole-array operations on 16-bit integers. That makes it
 and gives the same result on every machine.
 """
 
+from functools import lru_cache
+from itertools import pairwise
+
 import numpy as np
 
-from ..corner_table import split
+from ..corner_table import NONE
+from ..index_buffer import offsets_of
 from .pivots import Prices
 
 INDEX = 64
@@ -20,7 +24,7 @@ INDEX = 64
 
 _SHARE_BITS = 6
 _STRONGEST = np.iinfo(np.int16).max >> _SHARE_BITS
-_FREEZE_POWER = 4
+_FREEZE_POWER = 3
 # The arrays of a block this large stay in the processor's cache.
 _BLOCK = 8192
 
@@ -39,33 +43,40 @@ def propagate(
         if len(members)
         for group in np.array_split(members, -(-len(members) // _BLOCK))
     ]
-    # Each group's messages lie together as (2, 3, size). The last one is from the border.
-    messages = np.zeros(2 * len(opposite) + 1, np.int16)
-    messages[-1] = prices.end * INDEX
-    start, stride = np.zeros((2, len(colour) + 1), np.intp)
-    start[-1] = len(messages) - 1
-    offsets = np.cumsum([0] + [6 * len(group) for group in groups])
-    for group, offset in zip(groups, offsets, strict=False):
-        start[group], stride[group] = np.arange(offset, offset + len(group)), len(group)
-
-    blocks = []
-    for group, offset in zip(groups, offsets, strict=False):
-        neighbour, side = split(opposite.reshape(-1, 3).take(group, axis=0).T.copy())
-        step = stride.take(neighbour)
-        source = start.take(neighbour) + side * step
-        outbox = messages[offset : offset + 6 * len(group)].reshape(2, 3, -1)
-        sources = np.stack([source, source + 3 * step])
-        blocks.append(_Block(sources, outbox, bias.take(group, axis=1), prices))
+    # Two numbers cross each edge. Those of a group lie together, a row for each side of its
+    # triangles; the last pair is what a border says.
+    messages = np.zeros((2, len(opposite) + 1), np.int16)
+    messages[:, NONE] = prices.end * INDEX
+    spans = list(pairwise(offsets_of(np.array([3 * len(group) for group in groups]))))
+    slot = np.full(len(opposite) + 1, len(opposite))
+    corners = [3 * group + np.arange(3)[:, None] for group in groups]
+    slot[np.concatenate(corners, axis=None)] = np.arange(len(opposite))
+    blocks = [
+        _Block(
+            sources=slot.take(opposite.take(own_corners)),
+            outbox=messages[:, start:end].reshape(2, 3, -1),
+            bias=bias.take(group, axis=1),
+            prices=prices,
+        )
+        for group, own_corners, (start, end) in zip(groups, corners, spans, strict=True)
+    ]
+    del slot, corners
 
     for sweep in range(sweeps):
         share = np.int16((sweep**_FREEZE_POWER << _SHARE_BITS) // sweeps**_FREEZE_POWER)
         for block in blocks:
             block.update(messages, share)
 
-    pivots = np.empty(len(colour), np.intp)
+    pivots = np.empty(len(colour), np.int8)
     for group, block in zip(groups, blocks, strict=True):
         pivots[group] = block.pivots()
     return pivots
+
+
+@lru_cache(maxsize=4)
+def _limits(shape: tuple[int, ...], prices: Prices) -> tuple[np.ndarray, ...]:
+    """Constants as arrays, against which np.minimum is several times as fast."""
+    return tuple(np.full(shape, limit, np.int16) for limit in (0, prices.end * INDEX, _STRONGEST))
 
 
 class _Block:
@@ -78,16 +89,13 @@ class _Block:
         self.swap, self.end = np.int16(prices.swap * INDEX), np.int16(prices.end * INDEX)
         # Rows 3 and 4 repeat rows 0 and 1, so that "the next pivot" is a slice.
         self.beliefs = np.zeros((5, bias.shape[1]), np.int16)
-        # np.minimum is several times as fast against an array as against a number.
-        self.ends = np.full_like(bias, self.end)
-        self.strongest = np.full_like(bias, _STRONGEST)
-        self.zeros = np.zeros_like(bias)
+        self.zeros, self.ends, self.strongest = _limits(bias.shape, prices)
 
     def update(self, messages: np.ndarray, share: np.int16) -> None:
         """Hear the neighbours, keep `share` 64ths of the old beliefs, and answer."""
         beliefs, own = self.beliefs, self.beliefs[:3]
         # heard[0, e] and heard[1, e] price pivots e + 1 and e + 2, against not crossing edge e.
-        heard = messages.take(self.sources, mode="wrap")
+        heard = messages.take(self.sources, axis=1, mode="wrap")
         if share:
             own -= np.minimum(np.minimum(own[0], own[1]), own[2])
             np.minimum(own, self.strongest, out=own)

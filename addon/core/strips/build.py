@@ -1,14 +1,14 @@
-"""From a triangle list to strips: check the options, find paths, cut them and encode them."""
+"""From a triangle list to strips: check the options, find paths and pack the best."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..corner_table import opposite_corners
 from ..errors import InputError
-from ..index_buffer import as_triangles, is_degenerate, offsets_of, runs, whole_number
+from ..index_buffer import as_triangles, is_degenerate, whole_number
 from .distance import distance_paths
 from .length import shortest_paths
-from .paths import encode, no_longer_than, without_padding, without_swaps
+from .pack import Packing, pack
 from .result import Strips
 from .warm import warm_paths
 
@@ -38,7 +38,7 @@ def stripify(
         swaps: whether a strip may repeat an index. Without, it has no degenerate triangles.
         max_length: the most indices in one strip, before any stitching.
         lone_to_list: put the strips of one triangle in `Strips.loose` instead.
-        effort: for `length` and `distance`; 2 and more are slower and give fewer indices.
+        effort: for `length` and `distance`; above 1 is slower, and never gives more indices.
     """
     if method not in METHODS:
         raise InputError(f"Unknown strip method {method!r}: choose from {', '.join(METHODS)}")
@@ -55,36 +55,19 @@ def stripify(
 
     opposite = opposite_corners(kept)
     if points is not None:
-        paths = distance_paths(points[kept], opposite, effort)
+        tries = distance_paths(kept, points, opposite)
     elif method == "cache":
-        paths = warm_paths(kept, opposite, cache_size, swaps)
+        tries = iter([warm_paths(kept, opposite, cache_size, swaps)])
     else:
-        paths = shortest_paths(opposite, swaps, effort)
+        tries = shortest_paths(opposite, swaps, effort)
 
-    if not swaps:
-        paths = without_swaps(paths)
-    if max_length is not None:
-        paths = no_longer_than(paths, max_length)
-    if not swaps:
-        paths = without_padding(paths)
-    indices, offsets, odd = encode(paths, kept)
-    starts, lengths = offsets[:-1], np.diff(offsets)
+    packing = Packing(swaps, max_length, bool(lone_to_list), keep_order=method == "cache")
+    results = (pack(paths, kept, packing, dropped) for paths in tries)
+    return next(results) if effort == 1 else min(results, key=_index_count)
 
-    listed = (lengths == 3) & bool(lone_to_list)
-    loose = indices[starts[listed, None] + np.arange(3)]
-    starts, lengths, odd = starts[~listed], lengths[~listed], odd[~listed]
 
-    # A strip that starts odd is padded with one index or, if its length is odd, read backwards.
-    # That is free, but would upset the cache.
-    keep_order = method == "cache"
-    backwards = odd & (lengths % 2 == 1)
-    if keep_order and swaps:
-        backwards &= lengths == max_length
-    padded = odd & ~backwards
-    indices = indices.take(runs(starts, lengths, backwards))
-    pads = offsets_of(lengths)[:-1][padded]
-    indices = np.insert(indices, pads, indices[pads])
-    return Strips(indices, offsets_of(lengths + padded), loose, dropped, keep_order)
+def _index_count(strips: Strips) -> int:
+    return len(strips.stitched()) + strips.loose.size
 
 
 def _as_positions(positions: ArrayLike | None, triangles: np.ndarray) -> np.ndarray:
@@ -100,7 +83,7 @@ def _as_positions(positions: ArrayLike | None, triangles: np.ndarray) -> np.ndar
         raise InputError(f"Positions must have the shape (V, 3), not {points.shape}")
     if triangles.max() >= len(points):
         raise InputError(f"Index {triangles.max()} is beyond the {len(points)} positions")
-    broken = triangles[~np.isfinite(points).all(axis=1)[triangles]]
+    broken = triangles[np.take(~np.isfinite(points).all(axis=1), triangles)]
     if broken.size:
         raise InputError(f"The position of vertex {broken[0]} is not finite")
     return points

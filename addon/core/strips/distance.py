@@ -4,33 +4,31 @@ Strips start near an origin and always go on to the free neighbour that is neare
 wind round it in a spiral. A second pass joins those whose ends meet.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..corner_table import NONE
 from .links import join_ends, trace
-from .paths import Paths, stitched_length
+from .paths import Paths
 
 _CANDIDATES = 10
 
 
-def distance_paths(corners: np.ndarray, opposite: np.ndarray, effort: int) -> Paths:
-    """Paths for triangles with these (T, 3, 3) corner positions.
-
-    The origin is one of the ten smallest triangles: that with the smallest neighbours or, at a
-    higher `effort`, that which gives the fewest indices.
-    """
-    a, b, c = corners.transpose(1, 0, 2)
+def distance_paths(
+    triangles: np.ndarray, positions: np.ndarray, opposite: np.ndarray
+) -> Iterator[Paths]:
+    """Paths round each of the ten smallest triangles in turn, the most promising first."""
+    a, b, c = (positions.take(column, axis=0) for column in triangles.T)
     centroids = (a + b + c) / 3
     origins = _origins(np.linalg.norm(np.cross(b - a, c - a), axis=1), opposite)
-    tries = (
-        _spirals(np.square(centroids - centroids[origin]).sum(axis=1), opposite)
-        for origin in origins
-    )
-    return next(tries) if effort == 1 else min(tries, key=stitched_length)
+    del a, b, c
+    for origin in origins:
+        yield _spirals(np.square(centroids - centroids[origin]).sum(axis=1), opposite)
 
 
 def _origins(areas: np.ndarray, opposite: np.ndarray) -> np.ndarray:
-    """The smallest triangles, best first. On a border is worst, as no strip can go round it."""
+    """The smallest triangles, by the area of their neighbours. Those on a border come last."""
     count = min(_CANDIDATES, len(areas))
     smallest = np.flatnonzero(~(areas > np.partition(areas, count - 1)[count - 1]))
     smallest = smallest[np.argsort(areas[smallest], kind="stable")[:count]]
@@ -60,4 +58,4 @@ def _spirals(distance: np.ndarray, opposite: np.ndarray) -> Paths:
     links = np.full_like(opposite, NONE)
     links[entries], links[opposite[entries]] = opposite[entries], entries
     paths = trace(links)
-    return trace(links) if join_ends(links, opposite, paths) else paths
+    return trace(links) if join_ends(links, opposite, paths.ends()) else paths

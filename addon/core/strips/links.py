@@ -13,6 +13,7 @@ from .paths import Paths
 
 def onward_entries(links: np.ndarray) -> memoryview:
     """For each corner by which a path can enter, the entry of its next triangle, or NONE."""
+    links = links.astype(np.min_scalar_type(-len(links)))
     return np.maximum(turned(links, 1), turned(links, 2)).data
 
 
@@ -38,12 +39,12 @@ def trace(links: np.ndarray) -> Paths:
     return Paths.from_entries(np.array(entries, np.intp), is_first, links)
 
 
-def join_ends(links: np.ndarray, opposite: np.ndarray, paths: Paths) -> bool:
-    """Link the `paths` whose end triangles are neighbours, lone ones too. True if any were.
+def join_ends(links: np.ndarray, opposite: np.ndarray, path_ends: np.ndarray) -> bool:
+    """Link the paths whose (S, 2) end triangles are neighbours, lone ones too. True if any were.
 
     A join takes three swaps at worst, and saves four indices.
     """
-    heads, tails = paths.ends()
+    heads, tails = path_ends.T
     far_ends = np.full(len(links) // 3 + 1, NONE)
     far_ends[heads], far_ends[tails] = tails, heads
     ends = np.flatnonzero(far_ends != NONE)

@@ -28,9 +28,9 @@ class Paths:
         following = opposite[np.roll(entry, -1)]
         return cls(entry, np.where(np.roll(first, -1), entry, following), first)
 
-    def ends(self) -> tuple[np.ndarray, np.ndarray]:
-        """(S,) each path's first triangle, and (S,) its last."""
-        return self.entry[self.first] // 3, self.entry[np.roll(self.first, -1)] // 3
+    def ends(self) -> np.ndarray:
+        """(S, 2) each path's first and last triangle."""
+        return np.stack([self.entry[self.first], self.entry[np.roll(self.first, -1)]], axis=1) // 3
 
 
 @dataclass(frozen=True)
@@ -64,12 +64,6 @@ def _lay_out(paths: Paths) -> _Layout:
     odd[ends] = ~odd[ends - 1]
     swap = (odd == np.roll(odd, 1)) & ~first
     return _Layout(odd, swap, starts, np.add.reduceat(1 + swap, starts) + 2)
-
-
-def stitched_length(paths: Paths) -> int:
-    """The indices of one strip for all the paths, with two for each join."""
-    lengths = _lay_out(paths).lengths
-    return int(lengths.sum()) + 2 * (len(lengths) - 1)
 
 
 def without_swaps(paths: Paths) -> Paths:

@@ -44,27 +44,30 @@ def links_of(pivots: np.ndarray, opposite: np.ndarray) -> np.ndarray:
     return (opposite + 1) * linked + NONE
 
 
-def doubled_costs(pivots: np.ndarray, opposite: np.ndarray, prices: Prices) -> np.ndarray:
-    """(T,) twice each triangle's share of the price. Doubling keeps the shares whole."""
+def costs_of(
+    pivots: np.ndarray, opposite: np.ndarray, prices: Prices, extra: np.ndarray
+) -> np.ndarray:
+    """(T,) each triangle's share of the price, with the (3T,) `extra` cost of its pivot."""
+    # Twice the shares, by the places on this side and on the far side.
     swap, end = prices.swap, prices.end
     table = np.array([[0, end, end, 0], [end, 0, swap, 2 * end], [end, swap, 0, 2 * end]], np.int8)
     places = np.append(_places(pivots), np.int8(_BORDER))
-    costs = table.take(4 * places[:-1] + places.take(opposite))
-    return costs[0::3] + costs[1::3] + costs[2::3]
+    doubled = table.take(4 * places[:-1] + places.take(opposite))
+    own = extra.take(np.arange(0, len(opposite), 3) + pivots)
+    return own + np.float32(0.5) * (doubled[0::3] + doubled[1::3] + doubled[2::3])
 
 
 def best_of_both(
-    pivots: np.ndarray, others: np.ndarray, opposite: np.ndarray, prices: Prices
+    pivots: np.ndarray, others: np.ndarray, saving: np.ndarray, opposite: np.ndarray
 ) -> np.ndarray:
     """Take the cheaper pivots in each patch where two sets differ. Never dearer than either.
 
-    This is the partition crossover of Whitley and others: patches that share no edge add up
-    independently.
+    `saving` is what `others` saves on each triangle. This is the partition crossover of Whitley
+    and others: patches that share no edge add up independently.
     """
-    differs = np.append(pivots != others, False)
+    differs = pivots != others
     a, b = (corners // 3 for corners in shared_edges(opposite))
     # A triangle beside a patch holds half the price of the edge between them, so it joins in.
     touching = differs[a] | differs[b]
     patch = components(len(pivots), a[touching], b[touching])
-    saving = doubled_costs(pivots, opposite, prices) - doubled_costs(others, opposite, prices)
     return np.where(np.bincount(patch, saving)[patch] > 0, others, pivots)

@@ -13,23 +13,27 @@ from .paths import Paths
 _OPEN = -1
 
 
-def open_rings(links: np.ndarray, opposite: np.ndarray, paths: Paths) -> bool:
-    """Change `links` so that no ring is left beside their open `paths`. True if there was one."""
+def open_rings(links: np.ndarray, opposite: np.ndarray, paths: Paths) -> np.ndarray:
+    """Change `links` so that no ring is left beside their open `paths`.
+
+    Returns the (S, 2) end triangles of all the paths that there are then.
+    """
+    ends = paths.ends()
     if 3 * len(paths.entry) == len(links):
-        return False
+        return ends
     in_ring = np.ones(len(links) // 3 + 1, bool)
     in_ring[paths.entry // 3] = in_ring[NONE] = False
-    ends = np.concatenate(paths.ends())
-    touching = in_ring[opposite.reshape(-1, 3)[ends] // 3].any(axis=1)
+    touching = in_ring[opposite.reshape(-1, 3)[ends] // 3].any(axis=2)
 
     rings = _Rings(links, opposite, np.flatnonzero(in_ring))
-    for end in ends[touching].tolist():
+    ends[touching] = [rings.run_on(end) for end in ends[touching].tolist()]
+    new_ends = [
         rings.run_on(end)
-    for ring in range(len(rings.closed)):
-        if rings.closed[ring]:
-            for end in rings.cut(ring):
-                rings.run_on(end)
-    return True
+        for ring in range(len(rings.closed))
+        if rings.closed[ring]
+        for end in rings.cut(ring)
+    ]
+    return np.concatenate([ends, np.array(new_ends, np.intp).reshape(-1, 2)])
 
 
 class _Rings:
@@ -63,8 +67,8 @@ class _Rings:
         self.closed[ring] = False
         return corner // 3, self._unlink(corner)
 
-    def run_on(self, end: int) -> None:
-        """Lead the path that ends at triangle `end` through as many rings as it comes to."""
+    def run_on(self, end: int) -> int:
+        """Lead a path on from triangle `end` round every ring it comes to. Returns its new end."""
         while (out := self._way_into_ring(end)) != NONE:
             into = self.opposite[out]
             self.closed[self.ring_of[into // 3]] = False
@@ -72,6 +76,7 @@ class _Rings:
             came_by = next(iter(self._linked_corners(end)), out + 1)
             end = self._unlink(into - into % 3 + (into + out - came_by) % 3)
             self.links[out], self.links[into] = into, out
+        return end
 
     def _way_into_ring(self, end: int) -> int:
         for corner in range(3 * end, 3 * end + 3):

@@ -30,7 +30,7 @@ def warm_paths(triangles: np.ndarray, opposite: np.ndarray, cache_size: int, swa
         triangle, side = split(corners)
         return 3 * small[triangle] + side
 
-    short = shortest_paths(opposite_corners(triangles[small]), swaps, effort=1)
+    short = next(shortest_paths(opposite_corners(triangles[small]), swaps, effort=1))
     return Paths(
         np.concatenate([rows.entry, in_whole_mesh(short.entry)]),
         np.concatenate([rows.exit, in_whole_mesh(short.exit)]),
