@@ -18,6 +18,8 @@ _HEADER = struct.Struct(">IIBBBBB")
 _RGB = 2
 _NO_FILTER, _SUB_FILTER = 0, 1
 _ROWS_READ = 16
+_ZLIB_START, _LAST_BLOCK = b"\x78\x01", b"\x03\x00"
+_WORTHWHILE_SHARE, _STORED_BLOCKS = 0.85, 7
 
 
 class PngWriter:
@@ -25,10 +27,11 @@ class PngWriter:
 
     def __init__(self, file: BinaryIO, width: int, height: int) -> None:
         self._file = file
-        # Simulated data has no repeats worth a search: this is several times as fast, and as small.
-        self._deflater = zlib.compressobj(1, strategy=zlib.Z_RLE)
+        self._adler = zlib.adler32(b"")
+        self._blocks_to_store = 0
         file.write(SIGNATURE)
         self._chunk(b"IHDR", _HEADER.pack(width, height, 8, _RGB, 0, 0, 0))
+        self._chunk(b"IDAT", _ZLIB_START)
 
     def write(self, rows: np.ndarray) -> None:
         """Add (R, width, 3) uint8 pixels."""
@@ -37,12 +40,21 @@ class PngWriter:
         lines[:, 0] = _SUB_FILTER
         lines[:, 1:4] = flat[:, :3]
         np.subtract(flat[:, 3:], flat[:, :-3], out=lines[:, 4:])
-        if deflated := self._deflater.compress(lines.data):
-            self._chunk(b"IDAT", deflated)
+        self._adler = zlib.adler32(lines.data, self._adler)
+        # Such data has few repeats worth a search, and where it is all noise even coding the
+        # bytes is wasted: after a block that hardly shrank, the next few are stored as they are.
+        level = 0 if self._blocks_to_store else 1
+        deflater = zlib.compressobj(level, wbits=-zlib.MAX_WBITS, strategy=zlib.Z_RLE)
+        deflated = deflater.compress(lines.data) + deflater.flush(zlib.Z_SYNC_FLUSH)
+        if self._blocks_to_store:
+            self._blocks_to_store -= 1
+        elif len(deflated) > _WORTHWHILE_SHARE * lines.size:
+            self._blocks_to_store = _STORED_BLOCKS
+        self._chunk(b"IDAT", deflated)
 
     def finish(self) -> None:
         """End the file, once it has all its rows."""
-        self._chunk(b"IDAT", self._deflater.flush())
+        self._chunk(b"IDAT", _LAST_BLOCK + self._adler.to_bytes(4))
         self._chunk(b"IEND", b"")
 
     def _chunk(self, kind: bytes, data: bytes) -> None:

@@ -100,9 +100,9 @@ def test_the_knights_clips(tmp_path, data):
     assert all(track.mute for track in rig.animation_data.nla_tracks)
     assert api.verify(tmp_path, objects).ok
 
-    played = Played(tmp_path)
+    played, tracks = Played(tmp_path), rig.animation_data.nla_tracks
     for clip in result.clips:
-        versions.set_action(rig.animation_data, bpy.data.actions[clip.name])
+        versions.set_action(rig.animation_data, tracks[clip.name].strips[0].action)
         bpy.context.scene.frame_set(9)
         points, _ = baked.evaluated([obj for obj in rig.children_recursive if obj.type == "MESH"])
         shown = played.decode(clip.first + 9)[: len(points)]

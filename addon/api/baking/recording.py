@@ -41,13 +41,17 @@ class Recording:
         """Take all frames, or `only` some. Yields the share that is done, and a label."""
         total = len(self.source.numbers)
         least_texels = 0
+        reader, sizing = self.source.reader, self.sizing()
+        reader.wants_uv_maps = True
         with closing(self.source.frames(only)) as frames:
             for number, frame in frames:
                 if frame is not None:
                     self._add(frame, number)
                     least_texels += self._least_texels(frame)
                     if only is None:
-                        self._check_room(least_texels, total)
+                        self._check_room(least_texels, total, sizing)
+                    # After the first frame, UV maps are read now and then, to see if they move.
+                    reader.wants_uv_maps = len(self.spool).bit_count() == 1
                 doing = "Simulating" if frame is None else "Reading"
                 yield len(self.spool) / total, f"{doing} frame {number}"
         if not any(self.survey.triangles):
@@ -134,10 +138,9 @@ class Recording:
             return len(frame.positions)
         return len(frame.triangles)
 
-    def _check_room(self, least_texels: int, total: int) -> None:
+    def _check_room(self, least_texels: int, total: int, sizing: Sizing) -> None:
         """Refuse as soon as the bake is sure not to fit, not after its last frame."""
         splits, layout = self.survey.splits, self.options.layout
-        sizing = self.sizing()
         if splits and layout == "vertices":
             least_texels = total * len(splits.corners)
         if least_texels <= sizing.capacity:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .carrier import triangles_by_part
 from .encoding import Codec
-from .frame import Frame
+from .frame import Frame, squared_lengths
 
 NORMAL_TOLERANCE_DEGREES = 1.0
 
@@ -39,26 +39,41 @@ class Deviation:
 class Pairing:
     """Which source corner each texel stands for, under fixed topology."""
 
-    corners: np.ndarray
-    """(2, N): source corners above texels."""
-    vertices: np.ndarray
-    """(2, M): source vertices above texels."""
+    texel_of_corner: np.ndarray
+    """(C,)."""
+    vertex_of_texel: np.ndarray
+    """(N,)."""
 
     @classmethod
-    def of(cls, first: Frame, carrier_triangles: np.ndarray) -> "Pairing":
-        """Pair them through the carrier's (T, 3) texels, which are in the first frame's order."""
+    def of(cls, first: Frame, triangles: np.ndarray, texel_count: int) -> "Pairing | None":
+        """Pair them through the carrier's (T, 3) texels, which are in the first frame's order.
+
+        None if the carrier does not have the frame's triangles.
+        """
         corners = triangles_by_part(first).ravel()
-        carried = carrier_triangles.ravel()[: len(corners)]
-        return cls(_distinct(corners, carried), _distinct(first.corner_vertex[corners], carried))
+        texels, vertices = triangles.ravel()[: len(corners)], first.corner_vertex[corners]
+        if len(texels) < len(corners) or not len(corners):
+            return None
+        texel_of_corner = np.zeros(len(first.corner_vertex), np.intp)
+        vertex_of_texel = np.zeros(texel_count, np.intp)
+        texel_of_corner[corners], vertex_of_texel[texels] = texels, vertices
+        if (texel_of_corner[corners] != texels).any() or (
+            vertex_of_texel[texels] != vertices
+        ).any():
+            return None
+        return cls(texel_of_corner, vertex_of_texel)
 
     def deviation(self, frame: Frame, positions: np.ndarray, normals: np.ndarray) -> Deviation:
         """Compare a frame with the (N, 3) values of its texels."""
-        source, carried = self.vertices
-        moved = frame.positions.take(source, axis=0) - positions.take(carried, axis=0)
+        moved = frame.positions.take(self.vertex_of_texel, axis=0)
+        moved -= positions
         layer = frame.layers["normal"]
-        source, carried = self.corners if layer.per_corner else self.vertices
-        turned = layer.values.take(source, axis=0) - normals.take(carried, axis=0)
-        return Deviation(float(np.abs(moved).max()), _degrees(_squared(turned).max()))
+        if layer.per_corner:
+            turned = normals.take(self.texel_of_corner, axis=0)
+            turned -= layer.values
+        else:
+            turned = layer.values.take(self.vertex_of_texel, axis=0) - normals
+        return Deviation(float(np.abs(moved).max()), _degrees(squared_lengths(turned).max()))
 
 
 def surface_deviation(
@@ -68,7 +83,8 @@ def surface_deviation(
 
     A source triangle that storing collapses draws nothing, and need not be found.
     """
-    stored = codec.decode(codec.encode(frame.positions))
+    inside = np.clip(frame.positions, codec.offset, np.add(codec.offset, codec.scale))
+    stored = codec.decode(codec.encode(inside))
     vertices = frame.triangle_vertices
     scale = 2.0**40 / (max(codec.scale) or 1)
     stored_depths, depths = _depths(stored, codec, scale), _depths(positions, codec, scale)
@@ -101,7 +117,7 @@ def surface_deviation(
         candidates, sought = candidates[tried], corners.take(missing[tried], axis=0)
         moved = frame.at("position", sought) - positions.take(candidates, axis=0)
         turned = frame.at("normal", sought) - normals.take(candidates, axis=0)
-        moved, turned = _largest(moved.reshape(-1, 9)), _largest(_squared(turned))
+        moved, turned = _largest(moved.reshape(-1, 9)), _largest(squared_lengths(turned))
         same = (moved <= codec.tolerance) & (turned <= chord)
         if same.any():
             found |= Deviation(float(moved[same].max()), _degrees(turned[same].max()))
@@ -117,10 +133,6 @@ def is_same_pose(first: Frame, last: Frame) -> bool:
         return False
     size = float(np.ptp(first.positions, axis=0).max())
     return bool(np.abs(first.positions - last.positions).max() <= 1e-3 * size)
-
-
-def _distinct(above: np.ndarray, below: np.ndarray) -> np.ndarray:
-    return np.stack(np.divmod(np.unique(above.astype(np.int64) << 32 | below), 1 << 32))
 
 
 def _depths(points: np.ndarray, codec: Codec, scale: float) -> np.ndarray:
@@ -143,10 +155,6 @@ def _sum_of_three(rows: np.ndarray) -> np.ndarray:
 def _largest(rows: np.ndarray) -> np.ndarray:
     """The largest magnitude in each row. numpy reduces short rows slowly, so turn them."""
     return np.abs(rows.T, order="C").max(axis=0)
-
-
-def _squared(vectors: np.ndarray) -> np.ndarray:
-    return np.einsum("...i,...i->...", vectors, vectors)
 
 
 def _degrees(squared_chord: float) -> float:

@@ -59,7 +59,7 @@ class Codec:
         return self.error + 2 * float(np.finfo(np.float32).eps) * largest
 
     def encode(self, values: np.ndarray) -> list[np.ndarray]:
-        """(N, components) values as (N, 3) pixels, for each of the encoding's textures."""
+        """(N, components) values within the range as (N, 3) pixels, for each of its textures."""
         steps = {"png16": 65535, "png8": 255}.get(self.encoding, 1)
         sample_type = np.uint16 if self.encoding == "png16" else ENCODINGS[self.encoding].pixel_type
         samples: np.ndarray = np.zeros((len(values), 3), sample_type)
@@ -68,7 +68,6 @@ class Codec:
                 column = values[:, axis].astype(np.float64)
                 column -= self.offset[axis]
                 column *= steps / self.scale[axis]
-                np.clip(column, 0, steps, out=column)
                 samples[:, axis] = np.rint(column) if steps > 1 else column
         if self.encoding == "png16":
             return [(samples >> 8).astype(np.uint8), samples.astype(np.uint8)]

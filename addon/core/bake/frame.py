@@ -86,14 +86,25 @@ def without_loose_vertices(frame: Frame) -> Frame:
     return replace(frame, corner_vertex=renumbered[frame.corner_vertex], layers=layers)
 
 
+def squared_lengths(vectors: np.ndarray) -> np.ndarray:
+    """(...,) of (..., 3) vectors. By columns, as numpy reduces short rows slowly."""
+    squares = vectors * vectors
+    return squares[..., 0] + squares[..., 1] + squares[..., 2]
+
+
 def unit(vectors: np.ndarray) -> np.ndarray:
     """(N, 3) vectors at length 1. Those without a direction become +Z, as in glTF export."""
-    lengths = np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
-    if lengths.min(initial=1) > 0:
-        return vectors / lengths[:, None]
-    aimless = ~(lengths > 0)
-    result = vectors / np.where(aimless, 1, lengths)[:, None]
-    result[aimless] = (0, 0, 1)
+    lengths = np.sqrt(squared_lengths(vectors))
+    shortest = lengths.min(initial=1)
+    if shortest > 1 - 1e-6 and lengths.max(initial=1) < 1 + 1e-6:
+        return vectors
+    if not shortest > 0:
+        aimless = ~(lengths > 0)
+        vectors, lengths[aimless] = vectors.copy(), 1
+        vectors[aimless] = (0, 0, 1)
+    result = np.empty_like(vectors)
+    for axis in range(3):
+        np.divide(vectors[:, axis], lengths, out=result[:, axis])
     return result
 
 

@@ -1,7 +1,9 @@
 """Join placed meshes and their instances into one frame."""
 
+import operator
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -14,55 +16,55 @@ class Piece:
 
     mesh: Frame
     matrices: np.ndarray
-    """(M, 4, 4)."""
+    """(M, 4, 4) float32."""
 
 
-def join(pieces: Sequence[Piece]) -> Frame:
-    """One frame of all instances. Mirrored ones are wound again, so that they still face out."""
-    if not pieces:
-        return empty_frame()
-    linear = np.concatenate([piece.matrices for piece in pieces])[:, :3, :3].astype(np.float64)
-    # Unlike the inverse, the cofactors exist at a scale of zero too.
-    cofactors = np.cross(linear[:, [1, 2, 0]], linear[:, [2, 0, 1]])
-    mirrored = (linear[:, 0] * cofactors[:, 0]).sum(axis=1) < 0
-    sizes = np.maximum(np.abs(cofactors).max(axis=(1, 2)), 1e-300)
-    normal_matrices = cofactors / np.where(mirrored, -sizes, sizes)[:, None, None]
-    normal_matrices = normal_matrices.astype(np.float32)
+class Joiner:
+    """Joins the pieces of one frame after another, and reuses faces that stay the same."""
 
-    kinds: dict[str, tuple[int, bool]] = {}
-    for piece in pieces:
-        for name, layer in piece.mesh.layers.items():
-            components, per_corner = kinds.get(name, (0, False))
-            kinds[name] = max(components, layer.values.shape[1]), per_corner or layer.per_corner
+    def __init__(self) -> None:
+        self._faces = empty_frame()
+        self._triangles: list[np.ndarray] = []
 
-    corner_vertex, triangles, materials = [], [], []
-    values: dict[str, list[np.ndarray]] = {name: [] for name in kinds}
-    vertex_count = corner_count = instance_count = 0
-    for piece in pieces:
-        mesh, copies = piece.mesh, len(piece.matrices)
-        own = slice(instance_count, instance_count + copies)
-        corner_vertex.append(_copies(mesh.corner_vertex, vertex_count, len(mesh.positions), copies))
-        placed = _copies(mesh.triangles, corner_count, len(mesh.corner_vertex), copies)
-        if mirrored[own].any():
-            placed[mirrored[own]] = placed[mirrored[own]][..., ::-1]
-        triangles.append(placed)
-        materials += [mesh.materials] * copies
-        for name, (components, per_corner) in kinds.items():
-            local = filled_layer(mesh, name, components, per_corner)
-            values[name].append(_placed(name, local, piece.matrices, normal_matrices[own]))
-        vertex_count += copies * len(mesh.positions)
-        corner_count += copies * len(mesh.corner_vertex)
-        instance_count += copies
+    def join(self, pieces: Sequence[Piece]) -> Frame:
+        """One frame of all instances. Mirrored ones are wound again, so that they face out."""
+        if not pieces:
+            return empty_frame()
+        matrices = np.concatenate([piece.matrices for piece in pieces])
+        normal_matrices, mirrored = _normal_matrices(matrices)
+        ends = list(accumulate(len(piece.matrices) for piece in pieces))
+        spans = [slice(*span) for span in pairwise([0, *ends])]
 
-    joined = {name: np.concatenate(arrays) for name, arrays in values.items()}
-    joined["normal"] = unit(joined["normal"])
-    return Frame(
-        np.concatenate([array.ravel() for array in corner_vertex]),
-        np.concatenate([array.reshape(-1, 3) for array in triangles]),
-        np.concatenate(materials),
-        {name: Layer(array, kinds[name][1]) for name, array in joined.items()},
-        digest(mirrored, *(p.mesh.topology + len(p.matrices).to_bytes(8) for p in pieces)),
-    )
+        topology = digest(mirrored, np.array(ends), b"".join(p.mesh.topology for p in pieces))
+        triangles = [piece.mesh.triangles for piece in pieces]
+        if topology != self._faces.topology or any(
+            map(operator.is_not, triangles, self._triangles)
+        ):
+            self._faces = Frame(*_faces(pieces, [mirrored[span] for span in spans]), {}, topology)
+            self._triangles = triangles
+
+        # For rows of vectors, and in the order in memory that the product is fast for.
+        linear = np.ascontiguousarray(matrices[:, :3, :3].transpose(0, 2, 1))
+        turns = {"position": linear, "velocity": linear, "normal": normal_matrices}
+        layers = {}
+        for name, (components, per_corner) in _kinds(pieces).items():
+            placed = []
+            for piece, span in zip(pieces, spans, strict=True):
+                local = filled_layer(piece.mesh, name, components, per_corner)
+                if name in turns:
+                    copies = local @ turns[name][span]
+                else:
+                    copies = np.broadcast_to(local, (len(piece.matrices), *local.shape))
+                placed.append(copies.reshape(-1, components))
+            layers[name] = Layer(np.concatenate(placed), per_corner)
+
+        sizes = [len(piece.mesh.positions) for piece in pieces]
+        repeats = np.repeat(sizes, np.diff([0, *ends]))
+        positions = layers["position"].values + np.repeat(matrices[:, :3, 3], repeats, axis=0)
+        normals = replace(layers["normal"], values=unit(layers["normal"].values))
+        return replace(
+            self._faces, layers=layers | {"position": Layer(positions), "normal": normals}
+        )
 
 
 def filled_layer(frame: Frame, name: str, components: int, per_corner: bool) -> np.ndarray:
@@ -75,20 +77,44 @@ def filled_layer(frame: Frame, name: str, components: int, per_corner: bool) -> 
     return np.pad(values, ((0, 0), (0, missing))) if missing else values
 
 
-def _copies(indices: np.ndarray, start: int, step: int, copies: int) -> np.ndarray:
-    """(copies, ...): the indices, moved on by `step` for each copy."""
-    return np.add.outer(np.arange(start, start + copies * step, step, dtype=np.int32), indices)
+def _normal_matrices(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(M, 3, 3) matrices for rows of normals, and (M,) whether each instance is mirrored."""
+    axes = matrices[:, :3, :3].transpose(0, 2, 1).astype(np.float64)
+    # Unlike the inverse, the cofactors exist at a scale of zero too.
+    around = np.tile(axes, (1, 2, 2))
+    cofactors = (
+        around[:, 1:4, 1:4] * around[:, 2:5, 2:5] - around[:, 1:4, 2:5] * around[:, 2:5, 1:4]
+    )
+    mirrored = (axes[:, 0] * cofactors[:, 0]).sum(axis=1) < 0
+    sizes = np.maximum(np.sqrt((cofactors**2).sum(axis=(1, 2)) / 3), 1e-300)
+    scaled = cofactors / np.where(mirrored, -sizes, sizes)[:, None, None]
+    return np.ascontiguousarray(scaled, np.float32), mirrored
 
 
-def _placed(
-    name: str, local: np.ndarray, matrices: np.ndarray, normal_matrices: np.ndarray
-) -> np.ndarray:
-    """(M * N, K): a layer's (N, K) values for every instance."""
-    if name not in ("position", "normal", "velocity"):
-        return np.tile(local, (len(matrices), 1))
-    linear = normal_matrices if name == "normal" else matrices[:, :3, :3]
-    placed = local @ np.ascontiguousarray(linear.transpose(0, 2, 1), np.float32)
-    if name == "position":
-        for axis in range(3):
-            placed[:, :, axis] += matrices[:, axis, 3:]
-    return placed.reshape(-1, 3)
+def _kinds(pieces: Sequence[Piece]) -> dict[str, tuple[int, bool]]:
+    """For each layer of any piece: its most components, and whether any has it on corners."""
+    kinds: dict[str, tuple[int, bool]] = {}
+    for piece in pieces:
+        for name, layer in piece.mesh.layers.items():
+            components, per_corner = kinds.get(name, (0, False))
+            kinds[name] = max(components, layer.values.shape[1]), per_corner or layer.per_corner
+    return kinds
+
+
+def _faces(
+    pieces: Sequence[Piece], mirrored: Sequence[np.ndarray]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The corners' vertices, the triangles and their materials, of all instances."""
+    corner_vertex, triangles, materials = [], [], []
+    vertices = corners = 0
+    for piece, flipped in zip(pieces, mirrored, strict=True):
+        mesh, copies = piece.mesh, np.arange(len(flipped), dtype=np.int32)
+        firsts = vertices + copies * len(mesh.positions)
+        corner_vertex.append(np.add.outer(firsts, mesh.corner_vertex).ravel())
+        placed = np.add.outer(corners + copies * len(mesh.corner_vertex), mesh.triangles)
+        placed[flipped] = placed[flipped][..., ::-1]
+        triangles.append(placed.reshape(-1, 3))
+        materials.append(np.tile(mesh.materials, len(copies)))
+        vertices += len(copies) * len(mesh.positions)
+        corners += len(copies) * len(mesh.corner_vertex)
+    return np.concatenate(corner_vertex), np.concatenate(triangles), np.concatenate(materials)

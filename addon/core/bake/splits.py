@@ -30,7 +30,7 @@ class Splits:
     def refined(self, values: np.ndarray, tolerance: float = 0) -> "Splits":
         """Split further where corners of one exported vertex differ in these (C, K) values."""
         own = values.take(self.corners, axis=0).take(self.exported, axis=0)
-        differences = np.abs(values - own)
+        differences = np.abs(np.subtract(values, own, out=own), out=own)
         if differences.max(initial=0) <= tolerance:
             return self
         moved = np.flatnonzero((differences > tolerance).any(axis=1))

@@ -50,7 +50,9 @@ class Survey:
         if name == "normal":
             self.ranges[name] = np.array([[-1.0] * 3, [1.0] * 3])
             return
-        found = finite_range(layer.values, name, number)
+        columns = np.ascontiguousarray(layer.values.T)
+        found = np.array([columns.min(axis=1), columns.max(axis=1)], np.float64)
+        check_finite(found, name, number)
         known = self.ranges.get(name, found)
         components = max(found.shape[1], known.shape[1])
         both = np.zeros((4, components))
@@ -66,11 +68,8 @@ class Survey:
         return self.ranges[name]
 
 
-def finite_range(values: np.ndarray, name: str, number: int) -> np.ndarray:
-    """(2, K): the lowest and highest of (N, K) values. Refuses NaN, naming layer and frame."""
-    columns = np.ascontiguousarray(values.T)
-    found = np.array([columns.min(axis=1), columns.max(axis=1)], np.float64)
-    if not np.isfinite(found).all():
-        what = name.replace("attribute:", "value of the attribute ")
+def check_finite(values: np.ndarray, layer: str, number: int) -> None:
+    """Refuse NaN and infinity, naming the layer and the frame."""
+    if not np.isfinite(values).all():
+        what = layer.replace("attribute:", "value of the attribute ")
         raise InputError(f"Frame {number} has a {what} that is NaN or infinite")
-    return found

@@ -98,8 +98,8 @@ class Comparison:
         codec = sidecar.channels["position"].codec
         positions, normals = self._bake.texels(index), self._bake.texels(index, "normal")
         if sidecar.layout == "vertices":
-            if self._pairing is None and len(frame.triangles) <= len(self._bake.carrier.triangles):
-                self._pairing = Pairing.of(frame, self._triangles(index))
+            if index == 0:
+                self._pairing = Pairing.of(frame, self._triangles(index), len(positions))
                 self._topology = frame.topology
             if self._pairing is None or frame.topology != self._topology:
                 return f"{name} has other faces than the bake"

@@ -1,5 +1,6 @@
 """Frames kept on disk between the passes of a bake, so that memory does not grow with time."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import IO
@@ -55,7 +56,7 @@ class Spool:
     def append(self, frame: Frame) -> None:
         """Add a frame."""
         faces = frame.corner_vertex, frame.triangles, frame.materials
-        if not self._records or not all(map(np.array_equal, faces, self._last_faces[1])):
+        if not self._records or not all(map(_equal, faces, self._last_faces[1])):
             self._last_faces = [self.store(array) for array in faces], faces
         self._records.append(_Record(self._last_faces[0], {}, frame.topology))
         for name, layer in frame.layers.items():
@@ -75,5 +76,9 @@ class Spool:
     def load(self, stored: Stored) -> np.ndarray:
         """Fetch an array back, read-only."""
         self._file.seek(stored.offset)
-        size = int(np.prod(stored.shape)) * stored.dtype.itemsize
+        size = math.prod(stored.shape) * stored.dtype.itemsize
         return np.frombuffer(self._file.read(size), stored.dtype).reshape(stored.shape)
+
+
+def _equal(first: np.ndarray, second: np.ndarray) -> bool:
+    return first is second or np.array_equal(first, second)

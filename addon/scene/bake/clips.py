@@ -16,6 +16,7 @@ from ...options.bake import BakeOptions
 from .. import versions
 from .animation import Pose, assign, keyed_paths, movers, properties
 
+_UNNAMED_TRACKS = ("NlaTrack", "[Action Stash]")
 _REST = {
     "location": (0, 0, 0),
     "rotation_euler": (0, 0, 0),
@@ -54,11 +55,11 @@ class Take:
 
 def find_takes(objects: Sequence[Object], options: BakeOptions) -> list[Take]:
     """A take for each action or strip that `options.clips` names, in that order."""
-    known = _roles_by_name(movers(objects))
+    known, listed = _roles_by_name(movers(objects))
     names: list[str] = []
     for wanted in options.clips:
         pattern = re.compile(".*".join(map(re.escape, wanted.split("*"))))
-        matches = [wanted] if wanted in known else sorted(filter(pattern.fullmatch, known))
+        matches = [wanted] if wanted in known else list(filter(pattern.fullmatch, listed))
         if not matches:
             raise InputError(
                 f"no action or NLA strip {wanted!r} moves these objects{suggestion(wanted, known)}"
@@ -111,22 +112,28 @@ def playing(take: Take) -> Iterator[None]:
         yield
 
 
-def _roles_by_name(owners: Sequence[Any]) -> dict[str, list[Role]]:
-    """Strips by their names, and the other actions by theirs."""
+def _roles_by_name(owners: Sequence[Any]) -> tuple[dict[str, list[Role]], list[str]]:
+    """What plays under each name of a track, strip or action, and one name for each animation."""
     known: dict[str, list[Role]] = {}
+    listed = set()
     for owner in owners:
         for track in owner.animation_data.nla_tracks if owner.animation_data else ():
-            for strip in track.strips:
-                if strip.action:
-                    known.setdefault(strip.name, []).append(Role(owner, strip.action, track, strip))
-    users = [role for roles in known.values() for role in roles]
-    users += [Role(o, o.animation_data.action) for o in owners if o.animation_data]
+            for strip in (strip for strip in track.strips if strip.action):
+                # As in glTF, a track that holds one animation names it across objects.
+                named = len(track.strips) == 1 and not track.name.startswith(_UNNAMED_TRACKS)
+                listed.add(name := track.name if named else strip.name)
+                for key in {name, strip.name}:
+                    known.setdefault(key, []).append(Role(owner, strip.action, track, strip))
+    on_strips = [role for roles in known.values() for role in roles]
+    active = [Role(o, o.animation_data.action) for o in owners if o.animation_data]
     for action in bpy.data.actions:
         if action.name not in known:
-            players = list(dict.fromkeys(role.owner for role in users if role.action == action))
-            if players := players or _likeliest_owner(action, owners):
-                known[action.name] = [Role(owner, action) for owner in players]
-    return known
+            players = dict.fromkeys(r.owner for r in on_strips + active if r.action == action)
+            if found := list(players) or _likeliest_owner(action, owners):
+                known[action.name] = [Role(owner, action) for owner in found]
+                if not any(role.action == action for role in on_strips):
+                    listed.add(action.name)
+    return known, sorted(listed)
 
 
 def _likeliest_owner(action: Any, owners: Sequence[Any]) -> list[Any]:

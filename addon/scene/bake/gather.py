@@ -8,8 +8,8 @@ import bpy
 import numpy as np
 from bpy.types import Object
 
-from ...core.bake.frame import Frame, digest, without_loose_vertices
-from ...core.bake.join import Piece, join
+from ...core.bake.frame import Frame, digest
+from ...core.bake.join import Piece
 from ...core.bake.limits import check_triangle_count
 from .. import arrays
 from .meshes import MeshReader
@@ -47,17 +47,19 @@ def gather(
         key = owners[owner], mesh.as_pointer(), obj.original.as_pointer()
         if key not in found:  # an instance's object is valid only during its turn
             slots = [slot.material and slot.material.original for slot in obj.material_slots]
-            found[key] = _Found(owners[owner], reader.read(mesh, slots, number))
-        matrix: Any = instance.matrix_world.copy()
+            found[key] = _Found(owners[owner], reader.read(mesh, slots, number, len(found)))
+        matrix: Any = instance.matrix_world
         if to_origin is not None:
             matrix = np.eye(4) if owner == origin and not is_instance else to_origin @ matrix
-        found[key].matrices.append(matrix)
+        found[key].matrices.append([row[:] for row in matrix])
         if is_instance:
             found[key].identities.append(instance.persistent_id[:])
 
     ordered = sorted(found.values(), key=lambda item: item.owner)
-    frame = join([Piece(item.mesh, np.array(item.matrices, np.float32)) for item in ordered])
+    frame = reader.joiner.join(
+        [Piece(item.mesh, np.array(item.matrices, np.float32)) for item in ordered]
+    )
     # A particle born as another dies leaves the faces alike, but must not be blended with it.
     identities = repr([(item.owner, item.identities) for item in ordered]).encode()
     topology = digest(frame.topology, identities)
-    return without_loose_vertices(replace(frame, topology=topology))
+    return replace(frame, topology=topology)

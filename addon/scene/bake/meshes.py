@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from bpy.types import Material, Mesh
 
-from ...core.bake.frame import Frame, Layer, digest
-from ...core.bake.survey import finite_range
+from ...core.bake.frame import Frame, Layer, digest, without_loose_vertices
+from ...core.bake.join import Joiner
+from ...core.bake.survey import check_finite
 from ...core.errors import InputError
 from ...core.normals import Smoother, Surface
 from ...options.bake import BakeOptions
@@ -26,27 +27,57 @@ class MeshReader:
         self.uv_names: list[str] = []
         self.render_uv = 0
         """The UV map that textures use unless they name another."""
+        self.wants_uv_maps = False
+        self.joiner = Joiner()
+        self._faces: dict[int, tuple[list[Any], tuple[Frame, bool]]] = {}
 
-    def read(self, mesh: Mesh, slots: Sequence[Material | None], number: int) -> Frame:
-        """A mesh that has faces, in its own space. `number` is the frame, for errors."""
-        corner_vertex = arrays.corner_vertices(mesh)
-        slot_of_face = arrays.face_materials(mesh)
-        numbers = np.array([self._number(material) for material in slots or [None]], np.int32)
-        materials = numbers.take(slot_of_face, mode="clip")
-        topology = digest(corner_vertex, materials)
-        if len(corner_vertex) == 3 * len(materials):
-            triangles = np.arange(len(corner_vertex), dtype=np.int32).reshape(-1, 3)
-        else:
-            sizes = arrays.face_sizes(mesh)
-            topology = digest(topology, sizes)
-            triangles, materials = arrays.triangle_corners(mesh), np.repeat(materials, sizes - 2)
+    def read(self, mesh: Mesh, slots: Sequence[Material | None], number: int, place: int) -> Frame:
+        """A mesh that has faces, in its own space. `number` is the frame, for errors.
+
+        If its faces are those of the mesh last read at this `place`, it gets the same arrays.
+        """
+        positions = arrays.attribute(mesh, "position")
         layers = {
-            "position": Layer(arrays.positions(mesh)),
+            "position": Layer(positions),
             "normal": read_normals(mesh, self.options, number),
-            **self._uv_maps(mesh),
+            **(self._uv_maps(mesh) if self.wants_uv_maps or self.options.uv else {}),
             **self._channels(mesh),
         }
-        return Frame(corner_vertex, triangles, materials, layers, topology)
+        faces, has_loose = self._read_faces(mesh, slots, len(positions), place)
+        frame = Frame(faces.corner_vertex, faces.triangles, faces.materials, layers, faces.topology)
+        return without_loose_vertices(frame) if has_loose else frame
+
+    def _read_faces(
+        self, mesh: Mesh, slots: Sequence[Material | None], vertex_count: int, place: int
+    ) -> tuple[Frame, bool]:
+        """A frame without layers, and whether the mesh has vertices that no face uses."""
+        corner_vertex = arrays.attribute(mesh, ".corner_vert")
+        several = len(slots) > 1
+        slot_of_face = (
+            arrays.face_materials(mesh) if several else np.zeros(len(mesh.polygons), np.int8)
+        )
+        polygons = []
+        if len(corner_vertex) != 3 * len(slot_of_face):
+            polygons = [arrays.face_sizes(mesh), arrays.triangle_corners(mesh)]
+        state = [
+            slots,
+            vertex_count,
+            *(a.tobytes() for a in (corner_vertex, slot_of_face, *polygons)),
+        ]
+        if place in self._faces and self._faces[place][0] == state:
+            return self._faces[place][1]
+
+        numbers = np.array([self._number(material) for material in slots or [None]], np.int32)
+        materials = numbers.take(slot_of_face, mode="clip")
+        topology = digest(corner_vertex, materials, vertex_count.to_bytes(8), *polygons[:1])
+        if polygons:
+            triangles, materials = polygons[1], np.repeat(materials, polygons[0] - 2)
+        else:
+            triangles = np.arange(len(corner_vertex), dtype=np.int32).reshape(-1, 3)
+        has_loose = not np.bincount(corner_vertex, minlength=vertex_count).all()
+        faces = Frame(corner_vertex, triangles, materials, {}, topology)
+        self._faces[place] = state, (faces, has_loose)
+        return self._faces[place][1]
 
     def _number(self, material: Material | None) -> int:
         if material not in self.materials:
@@ -91,11 +122,11 @@ def read_layer(mesh: Mesh, name: str) -> Layer:
 def read_normals(mesh: Mesh, options: BakeOptions, number: int) -> Layer:
     """The normals of a mesh: its own, or smooth up to the crease angle."""
     if options.normals == "source":
-        if mesh.normals_domain == "POINT" and not mesh.has_custom_normals:
+        if not mesh.has_custom_normals and mesh.normals_domain == "POINT":
             return Layer(arrays.read(mesh.vertex_normals, "vector", np.float32, 3))
         return Layer(arrays.corner_normals(mesh), True)
     positions, corner_vertex = arrays.positions(mesh), arrays.corner_vertices(mesh)
-    finite_range(positions, "position", number)
+    check_finite(positions, "position", number)
     offsets = np.append(arrays.face_starts(mesh), len(corner_vertex))
     # Weighted by angle, as Blender's own smooth shading is. Imported meshes often come unwelded.
     smoother = Smoother(

@@ -10,7 +10,7 @@ from bpy.types import Object
 
 from ...core.bake.frame import Frame
 from ...core.bake.limits import check_frame_count
-from ...core.bake.survey import finite_range
+from ...core.bake.survey import check_finite
 from ...core.errors import InputError
 from ...options.bake import BakeOptions
 from . import objects as choosing
@@ -140,7 +140,7 @@ class _Preparer:
     def __call__(self, frame: Frame, number: int, volume: Frame | None) -> Frame:
         if not len(frame.triangles):
             return frame
-        finite_range(frame.positions, "position", number)
+        check_finite(frame.positions, "position", number)
         if self._options.thickness:  # first, while the far side is still there
             frame = frame.with_layers(thickness=thickness(frame, self._bench))
         if volume is not None:
