@@ -12,6 +12,7 @@ from ..options import Options, suggestion
 from ..options.bake import BakeOptions
 from ..options.count import CountOptions
 from ..options.normals import FlatOptions, NormalsOptions
+from ..options.strips import StripsOptions
 from ..scene import files
 from .files import PathLike
 
@@ -20,6 +21,7 @@ _OPTIONS: dict[str, type[Options]] = {
     "count": CountOptions,
     "flat": FlatOptions,
     "normals": NormalsOptions,
+    "strips": StripsOptions,
 }
 # What a job may say of its input, beside the options of its tool.
 _INPUT_OPTIONS = ("object", "run-scripts")
@@ -51,6 +53,11 @@ def write_job(
 
     job_file.put_job(target, job, has_same_output)
     return target
+
+
+def saved_settings(command: str) -> dict[str, Any]:
+    """The settings of a tool's panel in the open scene, where they are not the defaults."""
+    return files.saved_options(command, _OPTIONS[command])
 
 
 def _keys(tool: type[Options], options: Mapping[str, Any]) -> job_file.Table:

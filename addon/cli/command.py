@@ -7,12 +7,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..core.errors import InputError
+from ..formats import atomic
 from ..options import Option, Options, split_list
+from .trace import Trace
 
 if TYPE_CHECKING:
     from bpy.types import Object
 
 OptionsT = TypeVar("OptionsT", bound=Options)
+
+# A saved setting would win over the argument that says the same thing in another way.
+_RIVALS = {"collection": "object", "clips": "frames"}
 
 
 @dataclass(frozen=True)
@@ -73,9 +78,18 @@ def add_input(parser: argparse.ArgumentParser, several: bool = False) -> None:
 
 
 def open_input(arguments: argparse.Namespace, path: Path) -> "list[Object]":
+    """Open FILE. With --saved-settings this adds to `arguments`, so read the options after it."""
     from .. import api
 
-    return api.open_file(path, arguments.object, arguments.run_scripts)
+    trace: Trace = arguments.trace
+    objects = api.open_file(path, arguments.object, arguments.run_scripts, trace.warnings.append)
+    for needed in api.files.needed_files(path):
+        # An OBJ's materials and a glTF's buffer are part of it, but a library is not.
+        replaced = getattr(arguments, "overwrite_input", False) and needed.stem == path.stem
+        trace.add_input(needed, protected=not replaced)
+    if getattr(arguments, "saved_settings", False):
+        _add_saved(arguments, api.jobs.saved_settings(arguments.command.name))
+    return objects
 
 
 def add_output_file(parser: argparse.ArgumentParser, help: str, required: bool = True) -> None:
@@ -90,11 +104,23 @@ def output_file(arguments: argparse.Namespace) -> Path:
     out: Path = arguments.out
     if same_file(out, arguments.file) and not arguments.overwrite_input:
         raise InputError(f"{out} is the input; choose another --out, or add --overwrite-input")
+    atomic.check_writable(out.absolute())
     return out.absolute()
 
 
 def same_file(first: Path, second: Path) -> bool:
-    return first.exists() and second.exists() and first.samefile(second)
+    try:
+        return first.samefile(second)
+    except OSError:
+        return False
+
+
+def _add_saved(arguments: argparse.Namespace, saved: dict[str, Any]) -> None:
+    for name, value in saved.items():
+        rival = _RIVALS.get(name)
+        if not hasattr(arguments, name) and not (rival and getattr(arguments, rival, None)):
+            arguments.trace.saved_settings[name] = value
+    vars(arguments).update(arguments.trace.saved_settings)
 
 
 def _flag_form(declared: Option) -> dict[str, Any]:

@@ -1,89 +1,32 @@
-"""Parsing arguments, running one command, and turning its outcome into output and a status."""
+"""The entry points: run a command here or in another process, and print what came of it."""
 
 import argparse
-import importlib
 import json
 import os
-import pkgutil
 import shutil
+import signal
 import sys
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn, TextIO
 
-from .. import __version__
-from ..core.errors import InputError
-from ..formats import atomic, console
-from . import commands
-from .command import Command, Outcome, add_option_flags, parse_options, same_file
-
-DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message} (see {self.prog} --help)")
-
-
-def all_commands() -> dict[str, Command]:
-    modules = [
-        importlib.import_module(f"{commands.__name__}.{module.name}")
-        for module in pkgutil.iter_modules(commands.__path__)
-    ]
-    return {module.COMMAND.name: module.COMMAND for module in modules}
-
-
-def build_parser() -> argparse.ArgumentParser:
-    # Without abbreviations, a new flag can never break a script that shortened an old one.
-    parser = _Parser(
-        prog="vertexkit",
-        description="Count, split, strip and bake meshes for real-time use.",
-        allow_abbrev=False,
-    )
-    parser.add_argument("--version", action="version", version=f"vertexkit {__version__}")
-    subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
-    for command in all_commands().values():
-        sub = subparsers.add_parser(
-            command.name, help=command.summary, description=command.summary, allow_abbrev=False
-        )
-        sub.set_defaults(command=command)
-        command.add_arguments(sub)
-        if command.options:
-            add_option_flags(sub, command.options)
-        sub.add_argument("--json", action="store_true", help="Print the result as JSON")
-        sub.add_argument("--report", metavar="PATH", type=Path, help="Write the JSON to a file")
-    return parser
+from . import process
+from .interrupts import interruptible
+from .trace import BAD_INPUT, INTERRUPTED, Result
 
 
 def main(argv: Sequence[str]) -> int:
-    """Run a command in this process and return its exit status."""
-    try:
-        arguments = build_parser().parse_args(argv)
-        _check(arguments)
-        with console.stdout_to_stderr():
-            outcome = arguments.command.run(arguments)
-        _report(outcome, arguments)
-    except SystemExit:  # --help and --version
-        return DONE
-    except InputError as error:
-        return _refuse(str(error), argv)
-    except ModuleNotFoundError as error:
-        if error.name != "bpy":
-            raise
-        return _refuse("this Python has no bpy; install with Python 3.11 or 3.13", argv)
-    except MemoryError:
-        return _refuse("not enough memory for this input", argv)
-    except KeyboardInterrupt:
-        _complain("interrupted")
-        return INTERRUPTED
-    return FAILED if outcome.failures else DONE
+    """Run a command in this process, unless it asks for --blender, and return its exit status."""
+    return _main(list(argv), supervised=False)
 
 
 def run() -> NoReturn:
-    """The entry point of the pip command."""
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    exit_now(main(sys.argv[1:]))
+    """The entry point of the pip command.
+
+    Blender is loaded in a second process, so that even its crash ends in a line and a status.
+    """
+    exit_now(_main(sys.argv[1:], supervised=True))
 
 
 def exit_now(status: int) -> NoReturn:
@@ -96,40 +39,47 @@ def exit_now(status: int) -> NoReturn:
     os._exit(status)
 
 
-def _check(arguments: argparse.Namespace) -> None:
-    if arguments.command.options:
-        parse_options(arguments, arguments.command.options)
-    inputs = getattr(arguments, "files", None) or [getattr(arguments, "file", None)]
-    if arguments.report and any(path and same_file(path, arguments.report) for path in inputs):
-        raise InputError(f"{arguments.report} is an input; choose another --report")
-
-
-def _report(outcome: Outcome, arguments: argparse.Namespace) -> None:
-    document = _json(outcome.document)
-    if arguments.report:
-        atomic.write_text(arguments.report.absolute(), document + "\n")
-    _print(document if arguments.json else outcome.text)
-    for failure in outcome.failures:
-        _complain(failure)
-
-
-def _refuse(message: str, argv: Sequence[str]) -> int:
-    _complain(message)
-    if "--json" in argv:
-        _print(_json({"error": message}))
-    return BAD_INPUT
-
-
-def _json(document: dict[str, Any]) -> str:
-    return json.dumps(document, indent=2, default=os.fspath)
-
-
-def _print(text: str) -> None:
+def _main(argv: list[str], supervised: bool) -> int:
     try:
-        print(text, flush=True)
+        result = _result(argv, supervised)
+    except KeyboardInterrupt:
+        result = Result(INTERRUPTED, ["interrupted"])
+    if result.printed:
+        _print(result.printed, sys.stdout)
+    elif result.errors and "--json" in argv:
+        _print(json.dumps({"error": result.errors[0]}, indent=2), sys.stdout)
+    # A refusal is one line, so it goes without the warnings that came before it.
+    warnings = result.warnings if result.status != BAD_INPUT else []
+    for line in (*(f"warning: {warning}" for warning in warnings), *result.errors):
+        _print("vertexkit: " + " ".join(line.splitlines()), sys.stderr)
+    return result.status
+
+
+def _result(argv: list[str], supervised: bool) -> Result:
+    blender = _blender_flag(argv)
+    # A batch has processes of its own.
+    needs_no_blender = argv[:1] in ([], ["batch"]) or {"-h", "--help", "--version"} & set(argv)
+    if needs_no_blender or not (blender or supervised):
+        from .execution import execute  # late, as a supervisor need not wait for numpy
+
+        return execute(argv)
+    with interruptible(signal.SIGTERM):
+        if not blender:
+            return process.run(argv, process.Launch())
+        with tempfile.TemporaryDirectory(prefix="vertexkit-") as folder:
+            package = process.copy_package(Path(folder))
+            return process.run(argv, process.Launch(blender, package=package))
+
+
+def _blender_flag(argv: list[str]) -> str:
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--blender", nargs="?")
+    return parser.parse_known_args(argv)[0].blender or ""
+
+
+def _print(text: str, stream: TextIO) -> None:
+    codec = stream.encoding or "utf-8"
+    try:
+        print(text.encode(codec, "backslashreplace").decode(codec), file=stream, flush=True)
     except BrokenPipeError:  # as in `vertexkit count ... | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def _complain(message: str) -> None:
-    print("vertexkit:", " ".join(message.splitlines()), file=sys.stderr)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -18,6 +18,5 @@ def detect(head: bytes) -> str:
         if head.startswith(mark):
             return codec
     # Without a mark, the zero halves of the first two characters give UTF-16 away.
-    zeros = tuple(byte == 0 for byte in head[:4])
-    unmarked = {(False, True) * 2: "utf-16-le", (True, False) * 2: "utf-16-be"}
-    return unmarked.get(zeros, "utf-8")
+    zeros = "".join("x" if byte else "0" for byte in head[:4])
+    return {"x0x0": "utf-16-le", "0x0x": "utf-16-be"}.get(zeros, "utf-8")

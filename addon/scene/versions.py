@@ -90,3 +90,8 @@ def modifier_texts(modifier: bpy.types.Modifier) -> set[str]:
 def _texts_in(holder: bpy.types.bpy_struct) -> set[str]:
     properties = holder.bl_rna.properties  # type: ignore[attr-defined]
     return {getattr(holder, p.identifier) for p in properties if p.type == "STRING"}
+
+
+def stored_properties(owner: Any) -> Any:
+    """What add-ons' properties have stored, registered or not. From 5.0 that lies apart."""
+    return (owner.bl_system_properties_get() or {}) if VERSION >= (5, 0) else owner

@@ -1,0 +1,22 @@
+"""Opening and writing files with Blender's own importers and exporters."""
+
+from ...formats.endings import check_exportable
+from .needs import check_needs, needed_files
+from .paths import resolve
+from .reading import clear, import_file, open_file, scene_objects
+from .saved import saved_options
+from .writing import export_file, export_glb
+
+__all__ = [
+    "check_exportable",
+    "check_needs",
+    "clear",
+    "export_file",
+    "export_glb",
+    "import_file",
+    "needed_files",
+    "open_file",
+    "resolve",
+    "saved_options",
+    "scene_objects",
+]

@@ -1,0 +1,113 @@
+"""Opening files with Blender's own importers."""
+
+import re
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.types import Object
+
+from ...core.errors import InputError
+from ...formats import console, endings, inputs
+from ...formats.inputs import blend, obj_text
+from . import hazards
+from .operators import call
+
+# File ending: the operator, and its arguments beside the path.
+_IMPORTERS: dict[str, tuple[str, dict[str, Any]]] = {
+    ".blend": ("wm.open_mainfile", {"load_ui": False}),
+    ".glb": ("import_scene.gltf", {}),
+    ".gltf": ("import_scene.gltf", {}),
+    ".fbx": ("import_scene.fbx", {}),
+    ".obj": ("wm.obj_import", {}),
+    ".ply": ("wm.ply_import", {}),
+    ".stl": ("wm.stl_import", {}),
+    ".abc": ("wm.alembic_import", {"as_background_job": False}),
+    **dict.fromkeys(endings.USD, ("wm.usd_import", {})),
+}
+# Where the glTF importer keeps its bone shapes; the exporter passes over them.
+_HELPER_COLLECTION = "glTF_not_exported"
+
+
+def open_file(path: Path, run_scripts: bool = False) -> list[str]:
+    """Replace all that is open with the contents of a file. Returns warnings, a line each."""
+    inputs.check(path)
+    ending = path.suffix.lower()
+    if ending == ".blend":
+        return _open_blend(path, run_scripts)
+    clear()
+    printed = _import(path)
+    if ending in (".obj", ".ply", ".stl") and not any(mesh.polygons for mesh in bpy.data.meshes):
+        raise InputError(f"{path} has no mesh: it is cut short, or has no faces")
+    # The importer leaves such a face out, and carries on.
+    if bad := next((line for line in printed if "Invalid vertex index" in line), None):
+        detail = bad[bad.index("Invalid") :].partition(", ignoring")[0].lower()
+        raise InputError(f"cannot read {path}: a face has an {detail}")
+    if layer := re.search(r"Could not (?:open asset|load sublayer) @([^@]+)@", "\n".join(printed)):
+        raise InputError(f"{path.name} needs {layer[1]}, which is missing or cannot be read")
+    warnings = []
+    if ending == ".obj" and obj_text.codec_of(path) == obj_text.CODE_PAGE:
+        warnings.append(f"{path.name} is not UTF-8; its names were read as Windows-1252")
+    return warnings
+
+
+def import_file(path: Path, **arguments: Any) -> list[Object]:
+    """Add the contents of a file to the scene, and return the new objects."""
+    inputs.check(path)
+    before = set(bpy.data.objects)
+    _import(path, **arguments)
+    return [obj for obj in bpy.data.objects if obj not in before]
+
+
+def clear() -> None:
+    """Start from an empty scene. Unlike factory settings, this leaves extensions enabled."""
+    with console.captured():
+        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+
+
+def scene_objects() -> list[Object]:
+    """The objects that an export of the current scene would take, hidden ones included."""
+    helpers = bpy.data.collections.get(_HELPER_COLLECTION)
+    skipped: set[Object] = set(helpers.objects) if helpers else set()
+    return [obj for obj in bpy.context.scene.objects if obj not in skipped]
+
+
+def _open_blend(path: Path, run_scripts: bool) -> list[str]:
+    version, own = blend.saved_by(path), tuple(bpy.app.version[:2])
+    newer = ""
+    if version and version > own:
+        newer = f"was saved by Blender {version[0]}.{version[1]}, and this is {own[0]}.{own[1]}"
+    try:
+        with hazards.guarded(path):
+            _import(path, use_scripts=run_scripts)
+    except InputError as error:
+        if not isinstance(error.__cause__, RuntimeError):
+            raise
+        if newer:
+            reason = f"it {newer}; use a newer Blender, with --blender"
+        elif version:
+            reason = "it is cut short or damaged; try the .blend1 beside it"
+        else:
+            reason = "it is damaged, or was saved by a newer Blender"
+        raise InputError(f"cannot read {path}: {reason}") from error
+    warnings = [f"{path.name} {newer}, so newer features are lost"] if newer else []
+    if not run_scripts and bpy.app.autoexec_fail:
+        warnings.append(
+            f"{bpy.app.autoexec_fail_message} in {path.name} did not run, so the result may "
+            "differ; if you trust the file, add --run-scripts"
+        )
+    return warnings
+
+
+def _import(path: Path, **arguments: Any) -> list[str]:
+    ending = path.suffix.lower()
+    name, defaults = _IMPORTERS[ending]
+    with tempfile.TemporaryDirectory() as scratch:
+        readable = obj_text.readable(path, Path(scratch)) if ending == ".obj" else path
+        if ending == ".usdz" and path.suffix != ending:
+            # USD knows its archives in lower case only. Animation is read from the copy later.
+            folder = Path(tempfile.mkdtemp(dir=bpy.app.tempdir))
+            readable = shutil.copyfile(path, folder / (path.stem + ending))
+        return call(name, f"cannot read {path}", filepath=str(readable), **defaults | arguments)

@@ -1,0 +1,104 @@
+"""Writing objects with Blender's own exporters."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.types import Object
+
+from ...formats import atomic, endings, glb
+from .operators import call
+
+_GLTF = {"use_selection": True, "use_active_scene": True, "export_apply": True}
+# File ending: the operator, and its arguments beside the path.
+_EXPORTERS: dict[str, tuple[str, dict[str, Any]]] = {
+    ".glb": ("export_scene.gltf", _GLTF | {"export_format": "GLB"}),
+    ".gltf": ("export_scene.gltf", _GLTF | {"export_format": "GLTF_SEPARATE"}),
+    ".fbx": ("export_scene.fbx", {"use_selection": True, "add_leaf_bones": False}),
+    ".obj": ("wm.obj_export", {"export_selected_objects": True}),
+    ".ply": ("wm.ply_export", {"export_selected_objects": True, "export_normals": True}),
+    **dict.fromkeys(endings.USD, ("wm.usd_export", {"selected_objects_only": True})),
+}
+
+
+def export_file(objects: Sequence[Object], path: Path, **arguments: Any) -> None:
+    """Write objects in the format that the ending names; a .blend gets the whole scene.
+
+    `arguments` go to Blender's exporter. An earlier file is replaced only by a whole one.
+    """
+    endings.check_exportable(path)
+    with atomic.staged(path) as scratch:
+        # Exporters append their ending to a name that has it in upper case.
+        written = scratch.with_suffix(scratch.suffix.lower())
+        failure = f"cannot write {path}"
+        if written.suffix == ".blend":
+            _save_copy(written, failure)
+        else:
+            name, defaults = _EXPORTERS[written.suffix]
+            with _selected(objects):
+                call(name, failure, filepath=str(written), **defaults | arguments)
+        written.rename(scratch)
+        if written.suffix not in (".blend", ".glb", ".gltf", ".fbx"):  # these report a full disk
+            atomic.check_room(scratch)
+
+
+def export_glb(objects: Sequence[Object], **arguments: Any) -> glb.Glb:
+    """What Blender's glTF exporter makes of the objects, to be reworked."""
+    with atomic.staging_folder(Path(bpy.app.tempdir)) as folder:
+        export_file(objects, folder / "export.glb", **arguments)
+        return glb.read(folder / "export.glb")
+
+
+def _save_copy(path: Path, failure: str) -> None:
+    # Blender rebases relative paths on the folder it saves in, so save beside the final file.
+    beside = atomic.hidden_beside(path, ".blend")
+    try:
+        call("wm.save_as_mainfile", failure, filepath=str(beside), copy=True)
+        beside.replace(path)
+    finally:
+        for leftover in (beside, beside.with_suffix(".blend@")):
+            leftover.unlink(missing_ok=True)
+
+
+@contextmanager
+def _selected(objects: Sequence[Object]) -> Iterator[None]:
+    """Select these objects and their armatures, hidden or not; then put back selection and mode."""
+    layer = bpy.context.view_layer
+    wanted = {*objects, *filter(None, (obj.find_armature() for obj in objects))}
+    active = layer.objects.active
+    mode: Any = active.mode if active else "OBJECT"
+    if mode != "OBJECT":
+        bpy.ops.object.mode_set(mode="OBJECT")
+    selected = set(layer.objects.selected)
+    locks = {obj: (obj.hide_viewport, obj.hide_select) for obj in wanted}
+    # Objects in an excluded or hidden collection can be selected only through another.
+    stage = bpy.data.collections.new("Vertex Kit export")
+    bpy.context.scene.collection.children.link(stage)
+    hidden = []
+    try:
+        for obj in wanted:
+            stage.objects.link(obj)
+            if any(locks[obj]):
+                obj.hide_viewport = obj.hide_select = False
+        layer.update()
+        hidden = [obj for obj in wanted if obj.hide_get()]
+        for obj in hidden:
+            obj.hide_set(False)
+        for obj in layer.objects:
+            obj.select_set(obj in wanted)
+        yield
+    finally:
+        for obj in hidden:
+            obj.hide_set(True)
+        for obj, lock in locks.items():
+            if any(lock):
+                obj.hide_viewport, obj.hide_select = lock
+        bpy.data.collections.remove(stage)
+        layer.update()
+        for obj in layer.objects:
+            obj.select_set(obj in selected)
+        layer.objects.active = active
+        if mode != "OBJECT":
+            bpy.ops.object.mode_set(mode=mode)
