@@ -5,12 +5,17 @@ from pathlib import Path
 
 from ...core.errors import InputError
 from ..bake.sidecar import read_sidecar
+from .godot import godot_files
+from .materials import read_looks
 from .page import PAGE, write_page
 from .templates import filled
+from .unity import unity_files
+from .unreal import unreal_files
 
 __all__ = ["PAGE", "write_players"]
 
-_ENGINES = ("web", "godot", "unity", "unreal")
+_EDITORS = {"godot": godot_files, "unity": unity_files, "unreal": unreal_files}
+_ENGINES = ("web", *_EDITORS)
 
 
 def write_players(folder: Path, engines: Sequence[str]) -> list[str]:
@@ -26,6 +31,11 @@ def write_players(folder: Path, engines: Sequence[str]) -> list[str]:
     files: dict[str, str | bytes] = {}
     if "web" in chosen:
         files["web/vertexkit.js"] = filled("web/vertexkit.js")
+    if writers := [writer for engine, writer in _EDITORS.items() if engine in chosen]:
+        looks, images = read_looks(folder, sidecar)
+        files |= images
+        for writer in writers:
+            files |= writer(sidecar, looks)
 
     write_page(folder, sidecar)
     for name, content in files.items():

@@ -15,7 +15,8 @@ class Camera {
   }
 
   reset() {
-    Object.assign(this, { target: this.centre, yaw: 0.5, pitch: 0.3, distance: 4 * this.radius });
+    const target = plus(this.centre, [0, 0, -0.2 * this.radius]);  // clear of the play bar
+    Object.assign(this, { target, yaw: 0.5, pitch: 0.3, distance: 4.3 * this.radius });
   }
 
   orbit(x, y) {

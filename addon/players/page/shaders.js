@@ -14,9 +14,10 @@ uniform float seconds, shutterSeconds;
 uniform mat4 viewProjection;
 uniform bool colored, grey;
 ${CHANNELS.map((c) => `uniform sampler2D ${c}High, ${c}Low; uniform vec3 ${c}Offset, ${c}Scale;`).join("\n")}
-out vec3 point, normal, color, corner;
+centroid out vec3 point, normal, color;
+centroid out float alpha, thickness;
+out vec3 corner;
 out vec2 uv;
-out float alpha, thickness;
 invariant gl_Position;
 
 void main() {
@@ -55,9 +56,10 @@ void main() {
 }`;
 
 const MESH_FRAGMENT = `
-in vec3 point, normal, color, corner;
+centroid in vec3 point, normal, color;
+centroid in float alpha, thickness;
+in vec3 corner;
 in vec2 uv;
-in float alpha, thickness;
 uniform sampler2D baseMap;
 uniform vec4 baseColor;
 uniform vec3 eye;
