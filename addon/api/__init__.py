@@ -13,6 +13,7 @@ from .baking import (
 )
 from .count_result import Count
 from .counting import count, fix_splits, select_splits
+from .face_order import order_faces
 from .files import open_file
 from .flat import export_flat, preview_flat
 from .jobs import write_job
@@ -37,6 +38,7 @@ __all__ = [
     "fit_normals",
     "fix_splits",
     "open_file",
+    "order_faces",
     "preview_bake",
     "preview_flat",
     "preview_normals",

@@ -175,19 +175,22 @@ def _as_glb(
         export_all_vertex_colors=colors,
     )
     rows: Counted = []
+    reworked: dict[str, list[strip_glb.Primitive]] = {}
     for name, mesh in strip_glb.named_meshes(glb):
         primitives, tallies = [], []
         for old in mesh["primitives"]:
-            triangles, positions = (
-                strip_glb.triangles_of(glb, old),
-                strip_glb.positions_of(glb, old),
-            )
-            with _named(name):
-                part = _strip(triangles, positions, strip_glb.vertex_size(glb, old), options)
-            primitives += strip_glb.reworked(glb, old, part.batch, options.index_bits)
-            tallies.append(part.counts)
+            key = strip_glb.data_of(old)
+            if key not in reworked:
+                triangles = strip_glb.triangles_of(glb, old)
+                positions = strip_glb.positions_of(glb, old)
+                with _named(name):
+                    part = _strip(triangles, positions, strip_glb.vertex_size(glb, old), options)
+                reworked[key] = strip_glb.reworked(glb, old, part.batch, options.index_bits)
+                tallies.append(part.counts)
+            primitives += strip_glb.drawing_like(reworked[key], old)
         mesh["primitives"] = primitives
-        rows.append((name, strip_report.total(tallies)))
+        if tallies:
+            rows.append((name, strip_report.total(tallies)))
     _require_faces(rows)
     return rows, {path: without_unused(glb).to_bytes()}
 

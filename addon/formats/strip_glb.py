@@ -1,6 +1,7 @@
 """Reworking the primitives of an exported glTF mesh into strips or ordered lists."""
 
 from collections.abc import Iterator
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ from .glb import INDEX_BUFFER, TRIANGLE_STRIP, TRIANGLES, Glb
 
 Primitive = dict[str, Any]
 
+_DATA_KEYS = ("attributes", "targets", "indices", "mode")
+
 
 def named_meshes(glb: Glb) -> Iterator[tuple[str, dict[str, Any]]]:
     """Each stored mesh, with the name of the first object that draws it."""
@@ -17,6 +20,16 @@ def named_meshes(glb: Glb) -> Iterator[tuple[str, dict[str, Any]]]:
     names = {node["mesh"]: node.get("name") for node in nodes if "mesh" in node}
     for index, mesh in enumerate(glb.document.get("meshes", [])):
         yield names.get(index) or mesh.get("name", "Mesh"), mesh
+
+
+def data_of(primitive: Primitive) -> str:
+    """Equal for primitives that draw the same data, as one mesh with other materials does."""
+    return repr([primitive.get(key) for key in _DATA_KEYS])
+
+
+def drawing_like(new: list[Primitive], old: Primitive) -> list[Primitive]:
+    """`old` with the data of each of `new`."""
+    return [old | {key: deepcopy(each[key]) for key in _DATA_KEYS if key in each} for each in new]
 
 
 def triangles_of(glb: Glb, primitive: Primitive) -> np.ndarray:
@@ -35,7 +48,7 @@ def vertex_size(glb: Glb, primitive: Primitive) -> int:
 
 
 def reworked(glb: Glb, primitive: Primitive, batch: Batch, index_bits: str) -> list[Primitive]:
-    """A primitive for each draw. They share their vertices, with skin weights and morphs."""
+    """The data of each draw, for `drawing_like`. They share vertices, skin weights and morphs."""
     if not batch.draws:  # a mesh must have a primitive, even if that draws nothing
         return [primitive]
     indices = batch.indices.astype(index_type(len(batch.vertices), index_bits))

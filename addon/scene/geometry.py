@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 import bpy
 import numpy as np
@@ -15,7 +16,8 @@ from ..options.strips import StripsOptions
 from . import arrays
 from .corners import read_corners, triangle_rows
 from .evaluated import MESH_LIKE, ExportedMesh, exported_mesh, own_materials
-from .stand_in import readable, stored_as
+from .instances import stored_as
+from .stand_in import readable
 
 _OPTIONAL = {"normal": "normals", "uv": "uvs", "color": "colors"}
 _NO_LEVEL = 2**31 - 1  # in the persistent id of an instance
@@ -27,73 +29,84 @@ def can_draw(obj: Object) -> bool:
 
 def read_geometry(
     obj: Object, options: StripsOptions, for_gltf: bool, posed: bool = False
-) -> dict[Hashable, Geometry]:
-    """The meshes with faces that `obj` draws, under keys that are equal for those stored once.
+) -> list[tuple[Hashable, Geometry]]:
+    """The meshes with faces that `obj` draws, with keys that are equal for those stored once.
 
     `for_gltf` gives positions alone, split as the glTF exporter would split them. `posed` moves
     them to where the viewport shows them.
     """
-    found: dict[Hashable, Geometry] = {}
-    shown = _shown_positions(obj) if posed else None
-    with (
-        readable(obj, options.apply_modifiers) as owner,
-        exported_mesh(owner, options.apply_modifiers) as source,
-    ):
-        if source and source.mesh.polygons:
-            own = _read(obj.name, source, options, for_gltf, shown)
-            key = stored_as(obj, options.apply_modifiers)
-            found[key] = dataclasses.replace(own, matrices=np.array([obj.matrix_world]))
-    return found | _instanced(obj, options, for_gltf)
+    found = []
+    if _draws_itself(obj):
+        shown = _shown_positions(obj) if posed else None
+        with (
+            readable(obj, options.apply_modifiers) as owner,
+            exported_mesh(owner, options.apply_modifiers) as source,
+        ):
+            if source and source.mesh.polygons:
+                own = _read(obj.name, source, options, for_gltf, shown)
+                own = dataclasses.replace(own, matrices=np.array([obj.matrix_world]))
+                found.append((_key(obj, options, for_gltf), own))
+    found += _instanced(obj, options, for_gltf)
+    if options.apply_transforms and not for_gltf:  # then no two objects share vertices
+        return [((obj.session_uid, key), geometry) for key, geometry in found]
+    return found
 
 
 def read_geometries(
     objects: Sequence[Object], options: StripsOptions, for_gltf: bool
 ) -> list[Geometry]:
-    """As a file stores them: a shared mesh comes once, unless its transforms are to be applied."""
+    """The meshes as a file stores them, each with all the places where it is drawn."""
     bpy.context.view_layer.update()  # a script may just have moved an object
-    groups: dict[Hashable, list[Geometry]] = {}
+    stored: dict[Hashable, Geometry] = {}
+    matrices: dict[Hashable, list[np.ndarray]] = {}
     for obj in objects:
-        for key, geometry in read_geometry(obj, options, for_gltf).items():
-            groups.setdefault(storage_key(obj, key, options, for_gltf), []).append(geometry)
-    return [
-        dataclasses.replace(group[0], matrices=np.concatenate([each.matrices for each in group]))
-        for group in groups.values()
-    ]
+        for key, geometry in read_geometry(obj, options, for_gltf):
+            stored.setdefault(key, geometry)
+            matrices.setdefault(key, []).append(geometry.matrices)
+    return [dataclasses.replace(v, matrices=np.concatenate(matrices[k])) for k, v in stored.items()]
 
 
-def storage_key(obj: Object, key: Hashable, options: StripsOptions, for_gltf: bool) -> Hashable:
-    return (obj.session_uid, key) if options.apply_transforms and not for_gltf else key
+def _draws_itself(obj: Object) -> bool:
+    is_pattern = obj.parent and obj.parent.instance_type in {"VERTS", "FACES"}
+    is_scaffold = obj.is_instancer and not obj.show_instancer_for_render
+    return obj.type in MESH_LIKE and not (is_pattern or is_scaffold)
 
 
-def _instanced(obj: Object, options: StripsOptions, for_gltf: bool) -> dict[Hashable, Geometry]:
+def _key(obj: Object, options: StripsOptions, for_gltf: bool) -> Hashable:
+    # glTF can draw the same vertices with other materials.
+    materials = () if for_gltf else (slot.name for slot in obj.material_slots)
+    return (stored_as(obj, options.apply_modifiers), *materials)
+
+
+def _instanced(
+    obj: Object, options: StripsOptions, for_gltf: bool
+) -> list[tuple[Hashable, Geometry]]:
     has_nodes = options.apply_modifiers and any(m.type == "NODES" for m in obj.modifiers)
     if not (obj.is_instancer or has_nodes):
-        return {}
+        return []
     found: dict[Hashable, Geometry] = {}
     matrices: dict[Hashable, list[np.ndarray]] = {}
+    depsgraph = bpy.context.evaluated_depsgraph_get()
     # An instance is valid only during its turn, so its mesh is read there and then.
-    for instance in bpy.context.evaluated_depsgraph_get().object_instances:
+    for instance in depsgraph.object_instances:
         if not instance.is_instance or instance.parent.original != obj:
             continue
-        shown, mesh = instance.object, instance.object.data
-        assert shown is not None
-        is_generated = shown.original == obj
+        shown: Any = instance.object
+        mesh, original = shown.data, shown.original
+        if not isinstance(mesh, Mesh) or not mesh.polygons:
+            continue
         # A curve lists its own surface as an instance.
-        is_own = is_generated and instance.persistent_id[1] == _NO_LEVEL
-        if is_own or not isinstance(mesh, Mesh) or not mesh.polygons:
+        if original == obj and (not has_nodes or instance.persistent_id[1] == _NO_LEVEL):
             continue
-        if is_generated and not options.apply_modifiers:
-            continue
-        key: Hashable = (obj.session_uid, mesh.as_pointer())
-        if not is_generated:
-            key = ("instance", shown.original.session_uid, mesh.as_pointer())
+        is_object = mesh == original.evaluated_get(depsgraph).data
+        key = _key(original, options, for_gltf) if is_object else ("nodes", mesh.as_pointer())
         if key not in found:
             slots = tuple(slot.material for slot in shown.material_slots)
-            name = f"{obj.name} {mesh.name if is_generated else shown.name}"
+            name = f"{obj.name} {original.name if is_object else mesh.name}"
             source = ExportedMesh(mesh, own_materials(mesh, slots))
             found[key] = _read(name, source, options, for_gltf)
         matrices.setdefault(key, []).append(np.array(instance.matrix_world))
-    return {k: dataclasses.replace(v, matrices=np.array(matrices[k])) for k, v in found.items()}
+    return [(k, dataclasses.replace(v, matrices=np.array(matrices[k]))) for k, v in found.items()]
 
 
 def _shown_positions(obj: Object) -> np.ndarray | None:

@@ -1,0 +1,63 @@
+"""Putting a mesh's faces in another order, with all that they carry."""
+
+import bpy
+import numpy as np
+from bpy.types import Mesh, Object
+
+import bmesh  # isort: skip  (exists only once bpy is imported)
+
+from ..core.face_order import FaceOrder, face_order
+from ..core.index_buffer import runs
+from ..options.strips import StripsOptions
+from . import arrays
+from .evaluated import ExportedMesh
+from .geometry import kept_corners
+from .normals import objects
+
+_NORMAL_TOLERANCE = 1e-5
+
+
+def refusal(obj: Object) -> str | None:
+    """Why the faces of `obj` must keep their order, if they must."""
+    users = [obj] if obj.data.users == 1 else [o for o in bpy.data.objects if o.data == obj.data]
+    for user in users:
+        if any(system.settings.type == "HAIR" for system in user.particle_systems):
+            return f"the hair of {user.name!r} is bound to its faces by their order"
+    return objects.refusal(obj)
+
+
+def plan(mesh: Mesh, options: StripsOptions) -> FaceOrder:
+    vertices = kept_corners(ExportedMesh(mesh, ()), options).welded().indices
+    return face_order(
+        vertices[arrays.triangle_corners(mesh)],
+        arrays.triangle_faces(mesh),
+        arrays.face_materials(mesh).clip(0),
+        options.cache_size,
+    )
+
+
+def reorder(mesh: Mesh, order: np.ndarray) -> None:
+    """Put face `order[i]` in place `i`. Vertices and edges keep their numbers. Object Mode only."""
+    starts, sizes = arrays.face_starts(mesh)[order], arrays.face_sizes(mesh)[order]
+    corners = runs(starts, sizes, np.zeros(len(order), bool))
+    normals = arrays.corner_normals(mesh)[corners] if mesh.has_custom_normals else None
+    places = np.argsort(order).tolist()
+    editable = bmesh.new()
+    try:
+        # Otherwise the first shape key would be overwritten with the mesh's own positions.
+        editable.from_mesh(mesh, use_shape_key=mesh.shape_keys is not None, shape_key_index=0)
+        editable.faces.index_update()
+        editable.faces.sort(key=lambda face: places[face.index])
+        editable.to_mesh(mesh)
+    finally:
+        editable.free()
+    mesh.update()
+    if normals is not None:
+        _restore_normals(mesh, normals)
+
+
+def _restore_normals(mesh: Mesh, normals: np.ndarray) -> None:
+    """16-bit custom normals are angles from a vertex's first face, which may now be another."""
+    if np.abs(arrays.corner_normals(mesh) - normals).max() > _NORMAL_TOLERANCE:
+        mesh.normals_split_custom_set(normals.tolist())
+        mesh.update()

@@ -1,0 +1,116 @@
+"""Export Strips and Order Faces."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, StringProperty
+from bpy.types import Context, Object
+
+from ... import api
+from ...formats.words import counted
+from ...options.strips import FILE_FORMATS, StripsOptions, format_of
+from ...scene.face_order import refusal
+from ...scene.files import resolve
+from ..base import Operator, paragraph, selected_objects, sentence
+from ..properties import copy_options, read_options, with_options
+from . import settings
+from .settings import NO_MESH
+
+
+@with_options(StripsOptions)
+class VERTEXKIT_OT_export_strips(Operator):
+    """Export the selection as triangle strips or as a list ordered for the vertex cache"""
+
+    bl_idname = "vertexkit.export_strips"
+    bl_label = "Export Strips"
+    bl_options = {"REGISTER", "PRESET"}  # noqa: RUF012
+
+    filepath: StringProperty(name="File Path", description="The file to write", subtype="FILE_PATH")
+    check_existing: BoolProperty(default=True, options={"HIDDEN"})
+    filter_glob: StringProperty(default="*.glb;*.bin;*.h", options={"HIDDEN"})
+    file_format: settings.format_property()
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        return None if settings.selected_shapes(context) else NO_MESH
+
+    def invoke(self: Any, context: Any, event: Any) -> set[Any]:
+        """What the caller has not set comes from the panel, and not from the last run."""
+        for name in ("file_format", *(each.name for each in StripsOptions.declared())):
+            if not self.properties.is_property_set(name, ghost=False):
+                setattr(self, name, getattr(context.scene.vertexkit_strips, name))
+        self.filepath = self.filepath or str(Path(bpy.data.filepath or "untitled").with_suffix(""))
+        self._checked_format = None
+        self.check(context)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def check(self: Any, context: Any) -> bool:
+        """Keep the format and the name's ending in step, whichever of them the user changed."""
+        if not bpy.path.basename(self.filepath):
+            return False
+        before = (self.filepath, self.file_format)
+        stem, _, ending = self.filepath.rpartition(".")
+        if ending.lower() not in FILE_FORMATS:
+            stem = self.filepath
+        elif self.file_format == getattr(self, "_checked_format", None):
+            self.file_format = ending.lower()
+        self.filepath, self._checked_format = f"{stem}.{self.file_format}", self.file_format
+        return before != (self.filepath, self.file_format)
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        settings.draw_file_options(layout, self)
+        layout.separator()
+        settings.draw_method(layout, self)
+        settings.draw_options(layout, self)
+        try:
+            settings.chosen_options(self)
+        except api.InputError as error:
+            paragraph(layout, context, str(error), "ERROR")
+
+    def run(self: Any, context: Context) -> str:
+        if self.options.is_invoke:
+            self.check(context)
+        self.file_format = format_of(resolve(self.filepath))
+        options = settings.chosen_options(self)
+        result = api.export_strips(selected_objects(context), self.filepath, **options.keywords())
+        if self.options.is_invoke:  # the panel and its overlay go on to show what was written
+            panel = context.scene.vertexkit_strips
+            copy_options(self, panel, StripsOptions)
+            panel.file_format = self.file_format
+        for note in result.notes:
+            self.report({"WARNING"}, sentence(note))
+        written = f"Wrote {' and '.join(path.name for path in result.files)}"
+        if options.primitive == "list":
+            return f"{written}: ACMR {result.list_acmr:.2f}, from {result.original_acmr:.2f}"
+        strips = counted(result.strips, "strip")
+        return f"{written}: {strips}, {result.indices_per_triangle:.2f} indices per triangle"
+
+
+class VERTEXKIT_OT_order_faces(Operator):
+    """Sort the faces of the selected meshes for the vertex cache, for any exporter to write so"""
+
+    bl_idname = "vertexkit.order_faces"
+    bl_label = "Order Faces"
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        meshes = _selected_meshes(context)
+        reason = next(filter(None, map(refusal, meshes)), None) if meshes else NO_MESH
+        return reason and sentence(reason)
+
+    def run(self, context: Context) -> str:
+        options = read_options(context.scene.vertexkit_strips, StripsOptions)
+        meshes = _selected_meshes(context)
+        result = api.order_faces(meshes, **options.keywords())
+        if not result.changed_meshes:
+            return f"No better order found: ACMR stays {result.acmr:.2f}"
+        ordered = counted(result.changed_meshes, "mesh", "meshes")
+        before = " before modifiers" if any(obj.modifiers for obj in meshes) else ""
+        return f"Ordered {ordered}: ACMR {result.acmr:.2f}{before}, from {result.original_acmr:.2f}"
+
+
+def _selected_meshes(context: Context) -> list[Object]:
+    return [obj for obj in selected_objects(context) if obj.type == "MESH"]
