@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from . import baking, figures, outputs, panel, settings
+from . import baking, figures, outputs, panel, running, settings
 
 _CLASSES: tuple[Any, ...] = (
     settings.VERTEXKIT_PG_bake,
@@ -26,7 +26,7 @@ def register() -> None:
 
 
 def unregister() -> None:
-    baking.stop()
+    running.stop()
     figures.forget()
     del bpy.types.Scene.vertexkit_bake  # type: ignore[attr-defined]
     for cls in reversed(_CLASSES):

@@ -17,6 +17,7 @@ from ... import api
 from ...core.errors import InputError
 from ...formats.words import byte_size, counted
 from ..base import Operator, figure, paragraph, redraw_viewports
+from .running import check_idle
 from .settings import Request, read_request, refusal
 
 _QUICK_SECONDS = 0.5
@@ -44,7 +45,7 @@ class VERTEXKIT_OT_estimate_bake(Operator):
 
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
-        return refusal(context, read_request)
+        return refusal(context, check_idle, read_request)
 
     def run(self, context: Context) -> str:
         found = _estimate(context)
@@ -75,34 +76,30 @@ def draw(layout: UILayout, context: Context, request: Request) -> None:
     subject, settings = _keys(context, request)
     found = _of_scene.get(context.scene.session_uid)
     if found is None or found.subject != subject:
-        layout.operator(VERTEXKIT_OT_estimate_bake.bl_idname, text="Estimate Size", icon="INFO")
         return
     stale = found.settings != settings
     if stale and found.quick and not bpy.app.timers.is_registered(_follow):
         bpy.app.timers.register(_follow, first_interval=_PAUSE_SECONDS)
 
     column = layout.box().column(align=True)
-    row = column.row()
-    baked = isinstance(found.value, api.BakeResult)
-    row.label(text="Out of date" if stale else "Baked" if baked else "Estimate")
-    row.operator(VERTEXKIT_OT_estimate_bake.bl_idname, text="", icon="FILE_REFRESH", emboss=False)
-    column = column.column(align=True)
     column.active = not stale
     if found.value is None:
         paragraph(column, context, found.error, "ERROR")
-    else:
-        _draw_value(column, context, found.value)
+        return
+    heading = "Baked" if isinstance(found.value, api.BakeResult) else "Estimated"
+    figure(column, "Out of Date" if stale else heading, counted(found.value.frames, "frame"))
+    _draw_value(column, context, found.value)
 
 
 def _draw_value(layout: UILayout, context: Context, value: api.BakeEstimate) -> None:
-    figure(layout, value.layout.title(), counted(value.frames, "frame"))
+    figure(layout, "Layout", value.layout.title())
     figure(layout, counted(value.textures, "Texture"), f"{value.width} x {value.height}")
     figure(layout, "GPU Memory", byte_size(value.gpu_bytes))
     figure(layout, "Position Error", length_text(value.position_error))
     figure(layout, "Normal Error", f"{value.normal_error_degrees:.2f}°")
-    if context.scene.vertexkit_bake.layout == "auto":
-        paragraph(layout, context, value.reason)
-    for note in getattr(value, "notes", ()):
+    reasons = [value.reason] if context.scene.vertexkit_bake.layout == "auto" else []
+    for note in (*reasons, *getattr(value, "notes", ())):
+        layout.separator()
         paragraph(layout, context, note)
 
 

@@ -15,8 +15,8 @@ from ...core.errors import InputError
 from ...formats.bake import SIDECAR, read_sidecar
 from ...formats.words import counted
 from ..base import Operator
-from .baking import check_idle
 from .figures import length_text
+from .running import check_idle
 from .settings import bake_folder, read_request, refusal
 
 _PAGE = "preview.html"

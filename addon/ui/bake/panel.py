@@ -1,5 +1,6 @@
 """The Bake panel, and its closed sub-panels with the rarer options."""
 
+from contextlib import suppress
 from typing import Any, ClassVar
 
 import bpy
@@ -8,7 +9,7 @@ from ...core.errors import InputError
 from ...options.bake import BakeOptions
 from ..base import SidebarPanel, paragraph
 from ..properties import property_name
-from . import baking, figures, outputs
+from . import baking, figures, outputs, running
 from .settings import bake_folder, read_request, refusal
 
 _IN_MAIN_PANEL = ("collection", "frames", "layout", "engine")
@@ -17,7 +18,7 @@ _IN_MAIN_PANEL = ("collection", "frames", "layout", "engine")
 def _form(layout: Any) -> Any:
     column = layout.column()
     column.use_property_split, column.use_property_decorate = True, False
-    column.enabled = baking.progress() is None
+    column.enabled = running.progress() is None
     return column
 
 
@@ -28,20 +29,18 @@ class VERTEXKIT_PT_bake(SidebarPanel):
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
         _draw_settings(_form(layout), context.scene.vertexkit_bake)
-        if progress := baking.progress():
+        if progress := running.progress():
             row = layout.row()
             row.scale_y = 1.4
             row.progress(factor=progress.done, text=progress.label, translate=False)
-            layout.label(text="Esc cancels", icon="EVENT_ESC")
+            layout.label(text="Press Esc to cancel")
             return
-        try:
-            figures.draw(layout, context, read_request(context))
-            missing = refusal(context, bake_folder)
-        except InputError as error:
-            missing = str(error)
-        if missing:
-            paragraph(layout, context, missing)
         _draw_buttons(layout)
+        # Below the buttons, so that they do not move from under the pointer.
+        if missing := refusal(context, read_request, bake_folder):
+            paragraph(layout, context, missing)
+        with suppress(InputError):
+            figures.draw(layout, context, read_request(context))
 
 
 def _draw_settings(form: Any, settings: Any) -> None:
@@ -61,8 +60,9 @@ def _draw_settings(form: Any, settings: Any) -> None:
 
 
 def _draw_buttons(layout: Any) -> None:
-    row = layout.row()
+    row = layout.row(align=True)
     row.scale_y = 1.4
+    row.operator(figures.VERTEXKIT_OT_estimate_bake.bl_idname, icon="INFO")
     row.operator(baking.VERTEXKIT_OT_bake.bl_idname, icon="RENDER_ANIMATION")
     column = layout.column(align=True)
     row = column.row(align=True)
