@@ -74,7 +74,9 @@ class Smoother:
         surface, links = self.surface, self.links
         corner_count = len(surface.corner_vertices)
         creases = self._forced_links
-        if angle < math.pi:
+        if angle == 0:
+            creases = np.ones_like(creases)
+        elif angle < math.pi:
             # In single precision, as Blender compares them.
             creases = creases | (self._cosines < np.float32(math.cos(np.float32(angle))))
         fans, leaders = label_fans(links, ~creases, corner_count)

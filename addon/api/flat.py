@@ -1,0 +1,122 @@
+"""Flat shading without a vertex for every face: what it saves, and its export."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.types import Object
+
+from ..core.errors import InputError
+from ..core.flat import FlatMesh
+from ..formats import atomic, flat_glb, flat_shaders
+from ..options.normals import FlatOptions
+from ..scene import files
+from ..scene.evaluated import MESH_LIKE
+from ..scene.flat import flatten
+from ..scene.stand_in import stored_as
+from .files import PathLike, as_objects
+
+
+@dataclass(frozen=True)
+class FlatObject:
+    name: str
+    duplicated_vertices: int
+    """With every corner carrying its face's values, as exporters write flat faces."""
+    exported_vertices: int
+    lower_bound: int
+    """No way of sharing vertices among these triangles takes fewer."""
+    has_colors: bool
+
+
+@dataclass(frozen=True)
+class FlatResult:
+    """Totals of `objects`, in which one stands for all that share a stored mesh."""
+
+    duplicated_vertices: int
+    exported_vertices: int
+    lower_bound: int
+    objects: tuple[FlatObject, ...]
+    files: tuple[Path, ...] = ()
+
+
+def preview_flat(objects: Object | Iterable[Object], **options: Any) -> FlatResult:
+    """What `export_flat` would write for these objects' own meshes, without writing it."""
+    chosen = FlatOptions.from_keywords(options)
+    shapes = [obj for obj in as_objects(objects) if obj.type in MESH_LIKE]
+    distinct = {stored_as(obj, chosen.apply_modifiers): obj for obj in shapes}
+    return _result([_flatten(obj, chosen)[1] for obj in distinct.values()], chosen)
+
+
+def export_flat(objects: Object | Iterable[Object], path: PathLike, **options: Any) -> FlatResult:
+    """Write NAME.glb, and the shaders that draw it as NAME.flat.vert and NAME.flat.frag.
+
+    `options` are the fields of `options.normals.FlatOptions`. The scene is not changed.
+    """
+    chosen = FlatOptions.from_keywords(options)
+    resolved = files.resolve(path)
+    if resolved.suffix.lower() != ".glb":
+        raise InputError(f"cannot write {resolved.name}: a flat-shaded export is a .glb")
+    glb = files.export_glb(
+        as_objects(objects),
+        export_apply=chosen.apply_modifiers,
+        export_morph_normal=False,
+        export_current_frame=True,
+    )
+    nodes = glb.document.get("nodes", [])
+    rows: list[FlatObject] = []
+    for index, name in {node["mesh"]: node["name"] for node in nodes if "mesh" in node}.items():
+        obj = bpy.data.objects.get(name)
+        if obj is None:
+            raise InputError(f"{name} is an instance; make it real first")
+        flat, row = _flatten(obj, chosen)
+        try:
+            flat_glb.rework_mesh(glb, glb.document["meshes"][index], flat, chosen)
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from error
+        rows.append(row)
+
+    sources = flat_shaders.shaders(chosen.face_values, chosen.convention)
+    shaders = {resolved.with_suffix(f".flat{ending}"): text for ending, text in sources.items()}
+    result = _result(rows, chosen, (resolved, *shaders))
+    with atomic.staged(resolved) as scratch:
+        scratch.write_bytes(flat_glb.without_unused(glb).to_bytes())
+        for shader, text in shaders.items():
+            scratch.with_name(shader.name).write_text(text, "utf-8")
+    return result
+
+
+def flat_saving(obj: Object, options: FlatOptions) -> tuple[Hashable, FlatObject]:
+    """One object's figures for a panel, with what is equal for those stored once. Not public."""
+    return stored_as(obj, options.apply_modifiers), _flatten(obj, options)[1]
+
+
+def _flatten(obj: Object, options: FlatOptions) -> tuple[FlatMesh, FlatObject]:
+    try:
+        flat, has_colors = flatten(obj, options)
+    except InputError as error:
+        raise InputError(f"{obj.name}: {error}") from error
+    return flat, FlatObject(
+        obj.name,
+        sum(primitive.duplicated for primitive in flat.primitives),
+        sum(len(primitive.copied) for primitive in flat.primitives),
+        sum(primitive.lower_bound for primitive in flat.primitives),
+        has_colors,
+    )
+
+
+def _result(
+    rows: list[FlatObject], options: FlatOptions, written: tuple[Path, ...] = ()
+) -> FlatResult:
+    if not any(row.exported_vertices for row in rows):
+        raise InputError("there are no faces")
+    if options.face_values != "normals" and not any(row.has_colors for row in rows):
+        raise InputError("there is no colour attribute to take face colours from")
+    return FlatResult(
+        sum(row.duplicated_vertices for row in rows),
+        sum(row.exported_vertices for row in rows),
+        sum(row.lower_bound for row in rows),
+        tuple(rows),
+        written,
+    )

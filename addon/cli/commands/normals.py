@@ -1,0 +1,128 @@
+"""vertexkit normals: crease normals, a sweep of angles, and fitting a budget."""
+
+import argparse
+import dataclasses
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ...core.errors import InputError
+from ...options import split_list
+from ...options.normals import NormalsOptions
+from ..command import (
+    Command,
+    Outcome,
+    add_input,
+    add_output_file,
+    given_options,
+    open_input,
+    output_file,
+)
+from ..text import table
+
+if TYPE_CHECKING:
+    from bpy.types import Object
+
+    from ...api.normals import NormalsResult
+
+SWEEP = (0.0, 10.0, 20.0, 30.0, 40.0, 50.0, 60.0, 75.0, 90.0, 120.0, 180.0)
+# These store vertices that are split already, so every old seam would stay a crease.
+_SPLIT_FORMATS = {".glb", ".gltf"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input(parser)
+    add_output_file(
+        parser,
+        "A .glb, .gltf, .fbx, .obj, .ply, .usd or .blend file. Without it, only counts are printed",
+        required=False,
+    )
+    parser.add_argument(
+        "--sweep",
+        metavar="DEGREES,...",
+        nargs="?",
+        const=SWEEP,
+        type=_angles,
+        help="Print the count at these angles, or at a range of them; the default with no --out",
+    )
+    parser.add_argument(
+        "--budget",
+        metavar="N",
+        type=int,
+        help="Use the smallest angle that exports at most N vertices; exit 1 if there is none",
+    )
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    from ... import api
+
+    options = given_options(arguments, NormalsOptions)
+    if arguments.budget is not None and "angle_degrees" in options:
+        raise InputError("--budget chooses the angle, so leave out --angle")
+    out = output_file(arguments) if arguments.out else None
+    if out:
+        api.normals.check_output(out)
+    options.setdefault("merge_coincident", arguments.file.suffix.lower() in _SPLIT_FORMATS)
+    objects = open_input(arguments, arguments.file)
+
+    angles = arguments.sweep or (SWEEP if not out and arguments.budget is None else ())
+    sweep = api.sweep_normals(objects, angles, **options) if angles else {}
+    document: dict[str, Any] = {
+        "sweep": [{"angle_degrees": a, "exported_vertices": n} for a, n in sweep.items()],
+        "out": None,
+    }
+    lines = [table(("Angle", "Vertices"), [(f"{a:g}", n) for a, n in sweep.items()]), ""]
+    lines = lines if sweep else []
+
+    if arguments.budget is not None:
+        angle = api.fit_normals(objects, arguments.budget, **options)
+        if angle is None:
+            widest = api.preview_normals(objects, 180, **options)
+            failure = (
+                f"no angle fits {arguments.budget:,} vertices; "
+                f"at 180 degrees there are {widest.exported_vertices:,}"
+            )
+            document |= dataclasses.asdict(widest)
+            return Outcome(document, "\n".join([*lines, _summary(widest)]), (failure,))
+        options["angle_degrees"] = angle
+
+    result = _write(objects, out, options) if out else api.preview_normals(objects, **options)
+    lines += [_summary(result), *([f"Wrote {out}"] if out else [])]
+    return Outcome(dataclasses.asdict(result) | document | {"out": out}, "\n".join(lines))
+
+
+def _write(objects: "list[Object]", out: Path, options: dict[str, Any]) -> "NormalsResult":
+    import bpy
+
+    from ... import api
+
+    result = api.split_normals(objects, **options)
+    # With --split-copy, the copies are written in place of their originals.
+    meshes = [obj for obj in objects if obj.type == "MESH"]
+    if options.get("split_copy"):
+        meshes = [bpy.data.objects[row.name] for row in result.objects]
+    others = [obj for obj in objects if obj.type != "MESH"]
+    api.normals.export_with_normals([*meshes, *others], out, NormalsOptions(**options))
+    return result
+
+
+def _summary(result: "NormalsResult") -> str:
+    rows: list[tuple[object, ...]] = [
+        (row.name, row.exported_before, row.exported_vertices, row.sharp_edges, row.storage)
+        for row in result.objects
+    ]
+    if len(rows) > 1:
+        rows.append(("Total", result.exported_before, result.exported_vertices, "", ""))
+    header = ("Object", "Before", f"At {result.angle_degrees:g} degrees", "Sharp edges", "Normals")
+    return "\n".join([table(header, rows), *(f"Note: {note}" for note in result.notes)])
+
+
+def _angles(text: str) -> list[float]:
+    try:
+        return [float(item) for item in split_list(text)]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected angles like 20,30,45, not {text!r}") from None
+
+
+COMMAND = Command(
+    "normals", "Split normals by crease angle, at a known cost", add_arguments, run, NormalsOptions
+)

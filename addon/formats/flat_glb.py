@@ -1,0 +1,99 @@
+"""Reworking an exported glTF mesh for flat shading. All else in the file stays as it is."""
+
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import InputError
+from ..core.flat import FlatMesh, FlatPrimitive
+from ..options.normals import FlatOptions
+from .glb import INDEX_BUFFER, Glb
+
+FORMAT_VERSION = 1
+_LARGEST_SHORT_INDEX = 65534  # glTF forbids the largest value of the type
+
+
+def rework_mesh(glb: Glb, mesh: dict[str, Any], flat: FlatMesh, options: FlatOptions) -> None:
+    """Replace the vertices of `mesh`, whose triangles are those of `flat` and in their order."""
+    primitives = mesh["primitives"]
+    if len(primitives) != len(flat.primitives) or not all(
+        _same_triangles(glb, *pair) for pair in zip(primitives, flat.primitives, strict=True)
+    ):
+        raise InputError("the glTF exporter changed its faces; try Mesh > Clean Up")
+    for primitive, new in zip(primitives, flat.primitives, strict=True):
+        _rework_primitive(glb, primitive, new)
+    record: dict[str, Any] = {"format_version": FORMAT_VERSION, "face_values": options.face_values}
+    if flat.palette is None:
+        record["convention"] = options.convention
+    else:
+        record["palette"] = flat.palette.tolist()
+    mesh.setdefault("extras", {})["vertexkit_flat"] = record
+
+
+def _same_triangles(glb: Glb, primitive: dict[str, Any], new: FlatPrimitive) -> bool:
+    indices, vertices = glb.array(primitive["indices"]).ravel(), new.source_vertices.ravel()
+    if len(indices) != len(vertices):
+        return False
+    positions = glb.array(primitive["attributes"]["POSITION"])[indices]
+    of_vertex = np.empty_like(positions)
+    of_vertex[vertices] = positions
+    return np.array_equal(of_vertex[vertices], positions, equal_nan=True)
+
+
+def _rework_primitive(glb: Glb, primitive: dict[str, Any], new: FlatPrimitive) -> None:
+    copied = glb.array(primitive["indices"]).ravel()[new.copied]
+    attributes = primitive["attributes"]
+    for name in list(attributes):
+        replacement = new.normals if name == "NORMAL" else new.colors
+        is_flat = name == "NORMAL" or name.startswith("COLOR_")
+        if is_flat and (replacement is not None or new.codes is not None):
+            del attributes[name]
+    for holder in (attributes, *primitive.get("targets", [])):
+        for name, accessor in holder.items():
+            normalized = glb.document["accessors"][accessor].get("normalized", False)
+            holder[name] = glb.add_array(glb.array(accessor)[copied], normalized=normalized)
+
+    if new.normals is not None:
+        y_up = new.normals[:, [0, 2, 1]] * np.array([1, 1, -1], np.float32)
+        attributes["NORMAL"] = glb.add_array(y_up)
+    if new.colors is not None:
+        shorts = np.rint(np.nan_to_num(new.colors).clip(0, 1) * 65535).astype(np.uint16)
+        attributes["COLOR_0"] = glb.add_array(shorts, normalized=True)
+    if new.codes is not None:
+        attributes["_PALETTE_CODE"] = glb.add_array(new.codes * np.uint8(255), normalized=True)
+    index_type = np.uint16 if len(copied) - 1 <= _LARGEST_SHORT_INDEX else np.uint32
+    primitive["indices"] = glb.add_array(new.triangles.ravel().astype(index_type), INDEX_BUFFER)
+
+
+def without_unused(glb: Glb) -> Glb:
+    """`glb`, which is used up, less the accessors and the bytes that nothing refers to."""
+    document = glb.document
+    primitives = [each for mesh in document.get("meshes", []) for each in mesh["primitives"]]
+    tables = [table for p in primitives for table in (p["attributes"], *p.get("targets", []))]
+    samplers = [each for clip in document.get("animations", []) for each in clip["samplers"]]
+    references = [(table, name) for table in tables for name in table]
+    references += [(primitive, "indices") for primitive in primitives]
+    references += [(skin, "inverseBindMatrices") for skin in document.get("skins", [])]
+    references += [(sampler, key) for sampler in samplers for key in ("input", "output")]
+    accessors = _keep_referenced(document, "accessors", references)
+
+    sparse = [each["sparse"] for each in accessors if "sparse" in each]
+    holders = [*accessors, *document.get("images", [])]
+    holders += [each[part] for each in sparse for part in ("indices", "values")]
+    buffer = bytearray()
+    for view in _keep_referenced(document, "bufferViews", [(h, "bufferView") for h in holders]):
+        buffer += bytes(-len(buffer) % 4)
+        start, view["byteOffset"] = view.get("byteOffset", 0), len(buffer)
+        buffer += glb.buffer[start : start + view["byteLength"]]
+    return Glb(document, buffer)
+
+
+def _keep_referenced(
+    document: dict[str, Any], collection: str, references: list[tuple[dict[str, Any], str]]
+) -> list[dict[str, Any]]:
+    numbers: dict[int, int] = {}
+    for holder, key in references:
+        if key in holder:
+            holder[key] = numbers.setdefault(holder[key], len(numbers))
+    document[collection] = [document[collection][old] for old in numbers]
+    return document[collection]

@@ -1,0 +1,65 @@
+"""What an object would export with new normals, found without changing it.
+
+Float normals export as they are given, so arrays are enough. Anything else (16-bit normals,
+modifiers, shape keys, tangents) is Blender's to work out: the shading is written to a stand-in,
+which is counted and thrown away.
+"""
+
+import numpy as np
+from bpy.types import Mesh, Object
+
+from ...core import weld
+from ...core.corners import NORMAL, Corners, exported_normals
+from ...options.normals import NormalsOptions
+from ..corners import read_corners
+from ..evaluated import exported_mesh
+from ..stand_in import mesh_of, readable, stand_in
+from . import shading
+from .plan import Plan
+from .shading import Shading
+
+
+class Trial:
+    """One mesh object under one set of options, at any angle. Do not keep it across edits."""
+
+    def __init__(self, obj: Object, options: NormalsOptions) -> None:
+        self.obj, self.options = obj, options
+        self.exact = shading.stores_exactly(obj, options.deformable)
+        self.by_arrays = self.exact and not (options.tangents or options.split_copy)
+        with readable(obj, options.apply_modifiers) as owner:
+            self.plan = Plan(mesh_of(owner), options)
+            corners = _corners(owner, options)
+        self._sources = corners.sources
+        self._other_splits = corners.without(NORMAL).leaders()
+        leaders = self._other_splits
+        for field in corners.fields:
+            if NORMAL in (field.cause, *field.follows):
+                leaders = weld.refine(leaders, field.values)
+        self.exported_before = weld.group_count(leaders)
+
+    def count(self, new: Shading) -> int:
+        if self.plan.changes_nothing:
+            return self.exported_before
+        if self.by_arrays:
+            index = new.normals.index
+            rows = index if self._sources is None else index.take(self._sources)
+            normals = exported_normals(new.normals.table).take(rows, axis=0)
+            return weld.group_count(weld.refine(self._other_splits, normals))
+        with stand_in(self.obj, self.options.apply_modifiers) as twin:
+            self.write(mesh_of(twin), new)
+            return _corners(twin, self.options).exported_vertices()
+
+    def write(self, mesh: Mesh, new: Shading) -> None:
+        (shading.write_split if self.options.split_copy else shading.write)(mesh, new, self.exact)
+
+
+def count_now(obj: Object, options: NormalsOptions) -> int:
+    with readable(obj, options.apply_modifiers) as owner:
+        return _corners(owner, options).exported_vertices()
+
+
+def _corners(obj: Object, options: NormalsOptions) -> Corners:
+    with exported_mesh(obj, options.apply_modifiers) as source:
+        if source is None:
+            return Corners(np.zeros(0, np.int32), np.zeros(0, np.int32), (), {})
+        return read_corners(source, options.tangents)

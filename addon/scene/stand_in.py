@@ -1,0 +1,62 @@
+"""A passing copy of a mesh object, to try a change on or to read in its place."""
+
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+
+import bpy
+import numpy as np
+from bpy.types import Mesh, Object
+
+from . import arrays
+
+
+def mesh_of(obj: Object) -> Mesh:
+    assert isinstance(obj.data, Mesh)
+    return obj.data
+
+
+@contextmanager
+def stand_in(obj: Object, apply_modifiers: bool) -> Iterator[Object]:
+    """A copy with a mesh of its own, edits in progress included. It is removed afterwards."""
+    if obj.mode == "EDIT":
+        obj.update_from_editmode()
+    twin = obj.copy()
+    twin.data = mesh = mesh_of(obj).copy()
+    try:
+        if apply_modifiers and twin.modifiers:
+            twin.hide_viewport = False
+            bpy.context.scene.collection.objects.link(twin)
+        yield twin
+    finally:
+        bpy.data.batch_remove([twin, mesh])
+
+
+@contextmanager
+def readable(obj: Object, apply_modifiers: bool) -> Iterator[Object]:
+    """The object, or a stand-in if it is being edited or Blender does not run its modifiers."""
+    if obj.type == "MESH" and (obj.data.is_editmode or (obj.modifiers and not obj.visible_get())):
+        with stand_in(obj, apply_modifiers) as twin:
+            yield twin
+    else:
+        yield obj
+
+
+def true_face_normals(mesh: Mesh) -> np.ndarray:
+    """(F, 3) from the positions alone. From 4.5, Blender mixes custom normals into its own."""
+    if "custom_normal" not in mesh.attributes:
+        return arrays.read(mesh.polygon_normals, "vector", np.float32, 3)
+    bare = mesh.copy()
+    try:
+        bare.attributes.remove(bare.attributes["custom_normal"])
+        bare.update()
+        return true_face_normals(bare)
+    finally:
+        bpy.data.meshes.remove(bare)
+
+
+def stored_as(obj: Object, apply_modifiers: bool) -> Hashable:
+    """Equal for objects whose vertices the glTF exporter stores once."""
+    if obj.type != "MESH" or any(apply_modifiers or m.type == "ARMATURE" for m in obj.modifiers):
+        return obj.session_uid
+    materials = (slot.material and slot.material.session_uid for slot in obj.material_slots)
+    return (obj.data.session_uid, *materials)

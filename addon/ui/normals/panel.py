@@ -1,0 +1,71 @@
+"""The Normals panel."""
+
+from typing import Any
+
+from bpy.types import Context, UILayout
+
+from ..base import SidebarPanel, figure, paragraph
+from ..live import draw_status
+from . import operators
+from .preview import previews
+from .settings import draw_options, draw_rule
+
+_MOST_NOTES = 3
+
+
+class VERTEXKIT_PT_normals(SidebarPanel):
+    bl_label = "Normals"
+    bl_order = 1
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        settings = context.scene.vertexkit_normals
+        layout.prop(settings, "angle", slider=True)
+        column = layout.column()
+        column.use_property_split = True
+        draw_rule(column, settings)
+        row = layout.row(align=True)
+        row.prop(settings, "show_creases", toggle=True, icon="OVERLAY")
+        xray = row.row(align=True)
+        xray.active = settings.show_creases
+        xray.prop(settings, "xray", text="", icon="XRAY")
+
+        _draw_cost(layout.box(), context)
+
+        row = layout.row(align=True)
+        row.prop(settings, "budget")
+        fit = row.row(align=True)
+        fit.ui_units_x = 2.5
+        fit.operator(operators.VERTEXKIT_OT_fit_normals.bl_idname, text="Fit")
+        row = layout.row(align=True)
+        row.scale_y = 1.2
+        row.operator(operators.VERTEXKIT_OT_split_normals.bl_idname, text="Apply")
+        row.operator(operators.VERTEXKIT_OT_clear_normals.bl_idname, text="Clear")
+
+
+class VERTEXKIT_PT_normals_options(SidebarPanel):
+    bl_label = "Options"
+    bl_parent_id = "VERTEXKIT_PT_normals"
+    bl_options = {"DEFAULT_CLOSED"}  # noqa: RUF012
+
+    def draw(self, context: Any) -> None:
+        draw_options(self.layout, context.scene.vertexkit_normals)  # type: ignore[arg-type]
+
+
+def _draw_cost(layout: UILayout, context: Context) -> None:
+    entries = list(previews(context).values())
+    if not entries:
+        layout.label(text=operators.NO_MESH, icon="INFO")
+        return
+    results = {entry.value.stored_as: entry.value.result for entry in entries if entry.value}
+    known = all(entry.value for entry in entries)
+    before = sum(result.exported_before for result in results.values())
+    after = sum(result.exported_vertices for result in results.values())
+    column = layout.column(align=True)
+    column.active = not any(entry.stale and entry.heavy for entry in entries)
+    figure(column, "Exports Now", before if known else "…")
+    figure(column, "After Apply", after if known else "…")
+    draw_status(layout, context, entries)
+    notes = [note for result in results.values() for note in result.notes]
+    for note in notes[:_MOST_NOTES]:
+        paragraph(layout, context, note)
