@@ -126,3 +126,38 @@ def test_a_materials_texture_comes_with_the_carrier(tmp_path, data):
     assert texture.get("texCoord", 0) == 0
     assert "bufferView" in document["images"][0]
     assert [set(node) for node in document["nodes"]] == [{"mesh", "name"}]
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name", ["02_suzanne", "32_custom_uvmap_attribute", "33_udim"])
+def test_a_material_that_the_exporter_cannot_take_does_not_cost_the_bake(tmp_path, data, name):
+    objects = api.open_file(data / "scenes" / f"{name}.blend")
+    paint(plain := cube(), "Plain")
+    materials = set(bpy.data.materials)
+    result = api.bake([*objects, plain], tmp_path, range(1, 2))
+    played = Played(tmp_path)
+    names = [part["material"] for part in played.json["carrier"]["parts"]]
+    assert [material["name"] for material in played.glb.document["materials"]] == names
+    assert not any("Plain" in note for note in result.notes)
+    assert set(bpy.data.materials) == materials
+    assert api.verify(tmp_path, [*objects, plain]).ok
+
+
+def test_udim_tiles_stay_one_part(tmp_path):
+    obj = cube()
+    for corner in obj.data.uv_layers[0].uv[:4]:
+        corner.vector.x += 1
+    image = bpy.data.images.new("Tiles", 4, 4, tiled=True)
+    with bpy.context.temp_override(edit_image=image):
+        bpy.ops.image.tile_add(number=1002, width=4, height=4)
+    image.filepath_raw = str(tmp_path / "tile.<UDIM>.png")
+    image.save()
+    obj.data.materials.append(material := bpy.data.materials.new("Tiled"))
+    if not material.node_tree:
+        material.use_nodes = True
+    tree = material.node_tree
+    texture = tree.nodes.new("ShaderNodeTexImage")
+    texture.image = image
+    tree.links.new(texture.outputs[0], tree.nodes["Principled BSDF"].inputs["Base Color"])
+    assert "Tiled" in api.bake(obj, tmp_path / "out", range(1, 2)).notes[0]
+    Played(tmp_path / "out").assert_plays([obj])

@@ -107,3 +107,21 @@ def test_the_knights_clips(tmp_path, data):
         points, _ = baked.evaluated([obj for obj in rig.children_recursive if obj.type == "MESH"])
         shown = played.decode(clip.first + 9)[: len(points)]
         np.testing.assert_allclose(shown, points, atol=5e-5)
+
+
+def test_a_simulation_starts_afresh_in_each_clip_and_afterwards(tmp_path):
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=3, y_subdivisions=3)
+    obj = bpy.context.object
+    obj.vertex_groups.new(name="Pin").add([0], 1, "REPLACE")
+    obj.modifiers.new("Cloth", "CLOTH").settings.vertex_group_mass = "Pin"
+    for name, end in (("Left", -1), ("Right", 1)):
+        key(obj, "location", {1: (0, 0, 0), 8: (end, 0, 0)})
+        action = stashed(obj, name)
+    versions.set_action(obj.animation_data, action)
+    api.bake(obj, tmp_path / "both", clips=["Right", "Left"])
+    both = Played(tmp_path / "both")
+    both.assert_plays([obj], range(8))
+    versions.set_action(obj.animation_data, bpy.data.actions["Left"])
+    obj.modifiers["Cloth"].settings.quality += 0  # any edit clears the cache
+    both.assert_plays([obj], range(8, 16))
+    assert both.drawn(15)[..., 0].mean() < 0 < both.drawn(7)[..., 0].mean()

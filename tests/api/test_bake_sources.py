@@ -259,3 +259,19 @@ def test_the_liquid(tmp_path, data):
     assert (result.layout, result.frames, result.source_triangles) == ("strips", 60, 585_544)
     assert result.gpu_bytes <= 17 * 585_544
     Played(tmp_path).assert_plays(objects, [0, 59])
+
+
+def test_instanced_text_counts_once(tmp_path):
+    bpy.ops.object.text_add()
+    text = bpy.context.object
+    collection = bpy.data.collections.new("Words")
+    collection.objects.link(text)
+    bpy.ops.object.collection_instance_add(collection="Words", location=(0, 0, 1))
+    api.bake(bpy.context.object, tmp_path, range(1, 2))
+    Played(tmp_path).assert_shows(0, baked.evaluated([text])[0] + (0, 0, 1))
+
+
+def test_the_preview_of_a_bake_is_not_baked_again(tmp_path):
+    first = api.bake(moving_cube(), tmp_path)
+    api.preview_bake(tmp_path)
+    assert api.bake(bpy.context.scene.objects, tmp_path).source_triangles == first.source_triangles

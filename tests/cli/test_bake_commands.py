@@ -72,3 +72,12 @@ def test_verify_without_a_bake(cli, tmp_path):
     for folder, cause in ((tmp_path, "no bake.json"), (tmp_path / "gone", "no such folder")):
         ran = cli("verify", folder)
         assert (ran.status, cause in ran.err) == (2, True)
+
+
+def test_a_file_without_a_range_is_baked_over_its_keys(cli, tmp_path):
+    moving_cube()
+    bpy.ops.export_scene.gltf(filepath=str(tmp_path / "moving.glb"))
+    bpy.ops.wm.obj_export(filepath=str(tmp_path / "still.obj"))
+    for name, frames in (("moving.glb", 4), ("still.obj", 1)):
+        ran = cli("bake", tmp_path / name, "--out", tmp_path / "out", "--json")
+        assert ran.json["frames"] == frames

@@ -1,6 +1,5 @@
 """A bake, from the first frame that is read to the last file that is moved into place."""
 
-import tempfile
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
@@ -19,13 +18,13 @@ from ...formats.bake.checks import Comparison, structure_problems
 from ...formats.bake.layout import lay_out
 from ...formats.bake.publish import check_replaceable, publish, staged_bake
 from ...formats.bake.sidecar import Source, write_sidecar
-from ...formats.bake.spool import Spool
+from ...formats.bake.spool import temporary_spool
 from ...formats.bake.writer import checksum, feeds_for, write_textures
 from ...formats.players import write_players
 from ...options.bake import BakeOptions, frames_text
 from ...scene import files
 from ...scene.bake import velocity
-from ...scene.bake.carrier import MAX_UV_MAPS, carrier_object, export_carrier
+from ...scene.bake.carrier import MAX_UV_MAPS, carrier_object, export_fbx, export_glb
 from ...scene.bake.source import open_source
 from ..files import PathLike
 from .arguments import Bakeable, Frames, as_options, as_source
@@ -71,8 +70,8 @@ def bake_steps(
 
 def _run(what: list[Object] | Path, folder: Path, options: BakeOptions) -> Steps[BakeResult]:
     with staged_bake(folder) as staging:
-        with open_source(what, options) as source, tempfile.TemporaryFile(dir=staging) as file:
-            recording = Recording(source, options, Spool(file))
+        with open_source(what, options) as source, temporary_spool(staging) as spool:
+            recording = Recording(source, options, spool)
             feeds = feeds_for(recording.ranges(), options.encoding).values()
             check_replaceable(folder, [name for feed in feeds for name in feed.channel.files])
             with closing(recording.record()) as reading:
@@ -148,8 +147,9 @@ def _write(recording: Recording, folder: Path, notes: list[str]) -> Steps[Sideca
     yield from stage("Writing textures", 0.7, 0.8, writing)
     yield BakeProgress(0.8, "Writing the carrier")
     with carrier_object(carrier, source.name, materials, source.reader.render_uv) as obj:
-        for name in (sidecar.glb_file, sidecar.fbx_file):
-            export_carrier(obj, folder / name)
+        export_fbx(obj, folder / sidecar.fbx_file)
+        for name in export_glb(obj, folder / sidecar.glb_file):
+            notes.append(f"glTF cannot hold the material {name} as it is: it has only its colour")
     return replace(sidecar, checksums={n: checksum(folder / n) for n in sidecar.data_files})
 
 
@@ -208,7 +208,8 @@ def _check(recording: Recording, folder: Path, sidecar: Sidecar) -> Generator[fl
 
 
 def _write_players(folder: Path, sidecar: Sidecar, engine: str) -> Sidecar:
-    write_sidecar(folder, sidecar)  # the players are made from it, and then listed in it
+    """The players are made from the sidecar, which then has to list them."""
+    write_sidecar(folder, sidecar)
     sidecar = replace(sidecar, player_files=tuple(write_players(folder, [engine])))
     write_sidecar(folder, sidecar)
     return sidecar

@@ -1,7 +1,6 @@
 """What a bake will come to, judged from a few of its frames."""
 
 import math
-import tempfile
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from ...core.bake.encoding import ENCODINGS
 from ...core.bake.grid import arrange
 from ...formats.bake.layout import lay_out
-from ...formats.bake.spool import Spool
+from ...formats.bake.spool import temporary_spool
 from ...formats.bake.writer import feeds_for
 from ...scene.bake.source import open_source
 from .arguments import Bakeable, Frames, as_options, as_source
@@ -29,10 +28,10 @@ def estimate_bake(
     What `bake` would refuse, such as textures that do not fit, raises the same InputError.
     """
     settings = as_options(frames, layout, options)
-    with open_source(as_source(objects), settings) as source, tempfile.TemporaryFile() as file:
+    with open_source(as_source(objects), settings) as source, temporary_spool() as spool:
         total = len(source.numbers)
         samples = np.unique(np.linspace(0, total - 1, _SAMPLES).round().astype(int))
-        recording = Recording(source, settings, Spool(file))
+        recording = Recording(source, settings, spool)
         for _ in recording.record(set(samples.tolist())):
             pass
         recording.check_channels()

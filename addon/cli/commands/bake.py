@@ -1,6 +1,7 @@
 """vertexkit bake"""
 
 import argparse
+import math
 import re
 from contextlib import suppress
 from dataclasses import asdict
@@ -16,6 +17,9 @@ from ..text import Progress
 
 if TYPE_CHECKING:
     from ...api import BakeResult
+
+# Importing these leaves Blender's default range, which has nothing to do with their animation.
+_WITHOUT_A_RANGE = (".glb", ".gltf", ".fbx", ".obj", ".ply", ".stl")
 
 
 def _add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,10 +39,23 @@ def _run(arguments: argparse.Namespace) -> Outcome:
     if any(same_file(arguments.out / name, arguments.file) for name in owned):
         raise InputError(f"{arguments.file} is part of the bake in --out; choose another folder")
     source = arguments.file if arguments.file.is_dir() else open_input(arguments, arguments.file)
+    options = given_options(arguments, BakeOptions)
+    if isinstance(source, list) and arguments.file.suffix.lower() in _WITHOUT_A_RANGE:
+        asked = BakeOptions(**options)
+        if not asked.clips:
+            options["frames"] = asked.frame_range(*_keyed_range())
     with Progress() as progress:
-        options = given_options(arguments, BakeOptions)
         result = api.bake(source, arguments.out, progress=progress, **options)
     return Outcome(asdict(result), _text(result))
+
+
+def _keyed_range() -> tuple[int, int]:
+    """The frames of the actions that play in the scene, or its first frame if none does."""
+    import bpy
+
+    owners = (owner.animation_data for owner in (*bpy.data.objects, *bpy.data.shape_keys))
+    ends = [end for data in owners if data and data.action for end in data.action.frame_range]
+    return math.floor(min(ends, default=1) + 1e-3), math.ceil(max(ends, default=1) - 1e-3)
 
 
 def _text(result: "BakeResult") -> str:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,8 @@ from .writer import checksum
 
 def inspect(folder: Path) -> tuple[Bake | None, tuple[str, ...]]:
     """The bake in a folder, if it can be opened, and a line for each fault found in it."""
-    recover(folder)
+    with suppress(OSError):
+        recover(folder)
     if not os.path.lexists(folder / SIDECAR):
         why = f"it has no {SIDECAR}" if os.path.isdir(folder) else "no such folder"  # noqa: PTH112
         raise InputError(f"there is no bake in {folder}: {why}")
@@ -31,6 +33,8 @@ def inspect(folder: Path) -> tuple[Bake | None, tuple[str, ...]]:
         return bake, tuple(structure_problems(folder, bake))
     except InputError as error:
         return None, (str(error),)
+    except OSError as error:
+        raise InputError(f"cannot read {error.filename or folder}: {error.strerror}") from error
 
 
 def file_problems(folder: Path, sidecar: Sidecar) -> Iterator[str]:

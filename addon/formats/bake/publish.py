@@ -25,9 +25,12 @@ _LOCK, _JOURNAL, _NEW, _OLD = "bake.lock", "journal.json", "new", "old"
 @contextmanager
 def staged_bake(folder: Path) -> Iterator[Path]:
     """Yield an empty folder to write a bake in. It is thrown away unless it is published."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"cannot write to {folder}: it is a file, not a folder")
-    recover(folder)
+    try:
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"cannot write to {folder}: it is a file, not a folder")
+        recover(folder)
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {error.strerror}") from error
     with atomic.staging_folder(folder) as staging:
         try:
             with (staging / _LOCK).open("wb", buffering=0) as lock:

@@ -1,13 +1,17 @@
 """Frames kept on disk between the passes of a bake, so that memory does not grow with time."""
 
 import math
+import tempfile
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import IO
 
 import numpy as np
 
 from ...core.bake.frame import Frame, Layer
+from ...core.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -78,6 +82,18 @@ class Spool:
         self._file.seek(stored.offset)
         size = math.prod(stored.shape) * stored.dtype.itemsize
         return np.frombuffer(self._file.read(size), stored.dtype).reshape(stored.shape)
+
+
+@contextmanager
+def temporary_spool(folder: Path | None = None) -> Iterator[Spool]:
+    """A spool in a file without a name, which even a killed process does not leave behind."""
+    try:
+        with tempfile.TemporaryFile(dir=folder) as file:
+            yield Spool(file)
+    except OSError as error:
+        if folder:
+            raise  # its owner knows a better name for it
+        raise InputError(f"cannot write a temporary file: {error.strerror}") from error
 
 
 def _equal(first: np.ndarray, second: np.ndarray) -> bool:

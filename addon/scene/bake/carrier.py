@@ -11,6 +11,8 @@ from bpy.types import Material, Object
 
 from ...core.bake import address
 from ...core.bake.carrier import Carrier
+from ...core.errors import InputError
+from ...formats import glb
 from .. import arrays, files
 from .meshes import write_mesh
 
@@ -65,6 +67,56 @@ def carrier_object(
         yield obj
 
 
-def export_carrier(obj: Object, path: Path) -> None:
-    """Write the object from `carrier_object` as .glb or .fbx."""
-    files.export_file([obj], path, **(_GLB if path.suffix == ".glb" else _FBX))
+def export_fbx(obj: Object, path: Path) -> None:
+    """Write the object from `carrier_object` as FBX."""
+    files.export_file([obj], path, **_FBX)
+
+
+def export_glb(obj: Object, path: Path) -> list[str]:
+    """Write the object from `carrier_object` as glTF, with one primitive for each material.
+
+    The exporter fails on some materials, and cuts those with UDIM tiles into several primitives.
+    These go out as their viewport colours, rather than cost the bake. Returns their names.
+    """
+    slots: Any = obj.data.materials
+    if _exports_whole(obj, path):
+        return []
+    originals, plain = list(slots), {}
+    with ExitStack() as undo:
+        for index, material in enumerate(originals):
+            if material:
+                slots[index] = plain[index] = _stand_in(material)
+                undo.callback(bpy.data.materials.remove, plain[index])
+                undo.callback(slots.__setitem__, index, material)
+        for index in list(plain):
+            slots[index] = originals[index]
+            if _exports_whole(obj, path):
+                del plain[index]
+            else:
+                slots[index] = plain[index]
+        files.export_file([obj], path, **_GLB)
+        names = {stand_in.name: originals[index].name for index, stand_in in plain.items()}
+    written = glb.read(path)
+    for material in written.document.get("materials", []):
+        material["name"] = names.get(material["name"], material["name"])
+    path.write_bytes(written.to_bytes())
+    return list(names.values())
+
+
+def _exports_whole(obj: Object, path: Path) -> bool:
+    try:
+        files.export_file([obj], path, **_GLB)
+    except InputError:
+        return False
+    return len(glb.read(path).document["meshes"][0]["primitives"]) == len(
+        obj.data.materials or [None]
+    )
+
+
+def _stand_in(material: Material) -> Material:
+    plain: Any = bpy.data.materials.new(material.name)
+    plain.diffuse_color = material.diffuse_color
+    for node in plain.node_tree.nodes if plain.node_tree else ():
+        if node.type == "BSDF_PRINCIPLED":
+            node.inputs["Base Color"].default_value = material.diffuse_color
+    return plain

@@ -11,6 +11,7 @@ from bpy.types import Object
 from ...core.errors import InputError
 from ...options import suggestion
 from ...options.bake import BakeOptions
+from ..bake_preview.objects import is_preview
 from ..evaluated import MESH_LIKE
 from .animation import animated_paths
 
@@ -43,6 +44,8 @@ def choose(asked: Sequence[Object], options: BakeOptions) -> Cast:
     candidates = [obj for obj in members if _has_geometry(obj) and obj != volume]
     if not candidates:
         raise InputError("nothing to bake: none of the objects has a mesh")
+    # The preview of an earlier bake is no part of the next.
+    candidates = [obj for obj in candidates if not is_preview(obj)] or candidates
     objects = [obj for obj in candidates if _blinks(obj) or not _is_hidden(obj)] or candidates
     taken = set(objects)
     origin = next(obj for obj, family in families.items() if taken.intersection(family))

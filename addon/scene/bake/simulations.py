@@ -17,6 +17,10 @@ def simulation_start(scene: Any) -> int | None:
         for modifier in obj.modifiers:
             if modifier.type == "NODES" and modifier.show_viewport:
                 starts += _zone_starts(modifier, scene)
+            elif modifier.type == "FLUID" and modifier.fluid_type == "DOMAIN":
+                domain = modifier.domain_settings
+                if domain.cache_type == "REPLAY":
+                    starts.append(domain.cache_frame_start)
     return min(starts, default=None)
 
 

@@ -14,9 +14,10 @@ def preserved_scene() -> Iterator[None]:
     scene, layer = bpy.context.scene, bpy.context.view_layer
     active = layer.objects.active
     with ExitStack() as undo:
-        if active and active.mode == "EDIT":
+        # In edit, sculpt and paint modes, Blender evaluates an object differently.
+        if active and (mode := active.mode) not in ("OBJECT", "POSE"):
             bpy.ops.object.mode_set(mode="OBJECT")
-            undo.callback(bpy.ops.object.mode_set, mode="EDIT")
+            undo.callback(bpy.ops.object.mode_set, mode=mode)
         for owner in movers(scene.objects):
             if owner.animation_data and owner.animation_data.action:
                 undo.callback(Pose(owner, keyed_paths([owner.animation_data.action])).restore)
