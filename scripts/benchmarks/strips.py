@@ -125,8 +125,9 @@ def _scaling() -> Iterator[Figure]:
             at_large / at_small,
             f"{at_large:.2f} µs / {at_small:.2f} µs",
         )
-        peak = peak_bytes(partial(ours, large))
-        yield Figure(f"{name} peak bytes per triangle", peak / len(large), at_most=400)
+        # Tracing slows every allocation, so that the large mesh would take minutes.
+        peak = peak_bytes(partial(ours, small)) / len(small)
+        yield Figure(f"{name} peak bytes per triangle", peak, f"at {len(small):,}", at_most=400)
 
 
 def _measure(name: str, triangles: np.ndarray) -> Result:
@@ -182,7 +183,8 @@ def _irregular_grid(triangles: int) -> np.ndarray:
     ids = np.arange((side + 1) ** 2, dtype=np.uint32).reshape(side + 1, -1)
     a, b, c, d = (v.ravel() for v in (ids[:-1, :-1], ids[:-1, 1:], ids[1:, 1:], ids[1:, :-1]))
     other = np.random.default_rng(0).random((len(a), 1)) < 0.5
-    return np.where(other, np.c_[a, b, d, b, c, d], np.c_[a, b, c, a, c, d]).reshape(-1, 3)
+    one_way, other_way = np.stack([a, b, c, a, c, d], axis=1), np.stack([a, b, d, b, c, d], axis=1)
+    return np.where(other, other_way, one_way).reshape(-1, 3)
 
 
 def _listed(items: Iterable[str]) -> str:
