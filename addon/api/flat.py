@@ -15,7 +15,7 @@ from ..options.normals import FlatOptions
 from ..scene import files
 from ..scene.evaluated import MESH_LIKE
 from ..scene.flat import flatten
-from ..scene.stand_in import stored_as
+from ..scene.instances import stored_as
 from .files import PathLike, as_objects
 
 
@@ -64,15 +64,14 @@ def export_flat(objects: Object | Iterable[Object], path: PathLike, **options: A
         export_morph_normal=False,
         export_current_frame=True,
     )
-    nodes = glb.document.get("nodes", [])
     rows: list[FlatObject] = []
-    for index, name in {node["mesh"]: node["name"] for node in nodes if "mesh" in node}.items():
+    for name, meshes in flat_glb.stored_meshes(glb):
         obj = bpy.data.objects.get(name)
         if obj is None:
             raise InputError(f"{name} is an instance; make it real first")
         flat, row = _flatten(obj, chosen)
         try:
-            flat_glb.rework_mesh(glb, glb.document["meshes"][index], flat, chosen)
+            flat_glb.rework(glb, meshes, flat, chosen)
         except InputError as error:
             raise InputError(f"{name}: {error}") from error
         rows.append(row)

@@ -12,10 +12,12 @@ from ..core.errors import InputError
 from ..core.normals.budget import smallest_angle
 from ..options.normals import NormalsOptions
 from ..scene import files
+from ..scene.corners import read_corners
+from ..scene.instances import measure_drawn, stored_as
 from ..scene.normals import objects as scene_objects
 from ..scene.normals import shading
 from ..scene.normals.trial import Trial, count_now
-from ..scene.stand_in import mesh_of, stored_as
+from ..scene.stand_in import mesh_of
 from .files import PathLike, as_objects
 
 Objects = Object | Iterable[Object]
@@ -24,6 +26,7 @@ Objects = Object | Iterable[Object]
 # of one degree, up to a mesh of this many corners, and longer in proportion beyond.
 _CORNERS_FOR_EACH_DEGREE = 50_000
 _LONGEST_STRIDE = 15
+_OTHER_SHAPES = {"CURVE", "SURFACE", "FONT"}
 _EXPORTER_KEYWORDS = {
     ".glb": ("export_apply", "export_tangents"),
     ".gltf": ("export_apply", "export_tangents"),
@@ -159,8 +162,20 @@ def preview_creases(obj: Object, options: NormalsOptions) -> CreasePreview:
     )
 
 
-def check_output(path: PathLike) -> None:
-    files.check_exportable(files.resolve(path))
+def untouched_vertices(objects: Objects, options: NormalsOptions) -> int:
+    """What an export of the objects holds beside their own meshes: curves, text and instances."""
+    listed = as_objects(objects)
+    if all(obj.type not in _OTHER_SHAPES and not obj.is_instancer for obj in listed):
+        return 0
+    own = {stored_as(obj, options.apply_modifiers) for obj in listed if obj.type == "MESH"}
+    drawn = measure_drawn(
+        [obj for obj in listed if obj.type != "META"],
+        lambda source, _: read_corners(source, options.tangents).exported_vertices(),
+        options.apply_modifiers,
+        node_instances=False,
+    )
+    stored = {mesh.key: mesh.measured for meshes in drawn for mesh in meshes}
+    return sum(vertices for key, vertices in stored.items() if key not in own)
 
 
 def export_with_normals(objects: Objects, path: PathLike, options: NormalsOptions) -> None:

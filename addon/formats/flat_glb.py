@@ -8,14 +8,23 @@ from ..core.errors import InputError
 from ..core.flat import FlatMesh, FlatPrimitive
 from ..options.normals import FlatOptions
 from .glb import INDEX_BUFFER, Glb
+from .strip_glb import data_of, drawing_like, named_meshes
 
 FORMAT_VERSION = 1
 _LARGEST_SHORT_INDEX = 65534  # glTF forbids the largest value of the type
 
 
-def rework_mesh(glb: Glb, mesh: dict[str, Any], flat: FlatMesh, options: FlatOptions) -> None:
-    """Replace the vertices of `mesh`, whose triangles are those of `flat` and in their order."""
-    primitives = mesh["primitives"]
+def stored_meshes(glb: Glb) -> list[tuple[str, list[dict[str, Any]]]]:
+    """The meshes that differ in their materials alone, with the name of an object of theirs."""
+    found: dict[tuple[str, ...], tuple[str, list[dict[str, Any]]]] = {}
+    for name, mesh in named_meshes(glb):
+        found.setdefault(tuple(map(data_of, mesh["primitives"])), (name, []))[1].append(mesh)
+    return list(found.values())
+
+
+def rework(glb: Glb, meshes: list[dict[str, Any]], flat: FlatMesh, options: FlatOptions) -> None:
+    """Replace the vertices of `meshes`, whose triangles are those of `flat` and in their order."""
+    primitives = meshes[0]["primitives"]
     if len(primitives) != len(flat.primitives) or not all(
         _same_triangles(glb, *pair) for pair in zip(primitives, flat.primitives, strict=True)
     ):
@@ -27,7 +36,10 @@ def rework_mesh(glb: Glb, mesh: dict[str, Any], flat: FlatMesh, options: FlatOpt
         record["convention"] = options.convention
     else:
         record["palette"] = flat.palette.tolist()
-    mesh.setdefault("extras", {})["vertexkit_flat"] = record
+    for mesh in meshes:
+        pairs = zip(primitives, mesh["primitives"], strict=True)
+        mesh["primitives"] = [drawing_like([new], old)[0] for new, old in pairs]
+        mesh.setdefault("extras", {})["vertexkit_flat"] = record
 
 
 def _same_triangles(glb: Glb, primitive: dict[str, Any], new: FlatPrimitive) -> bool:

@@ -1,6 +1,6 @@
 """A passing copy of a mesh object, to try a change on or to read in its place."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 import bpy
@@ -18,8 +18,10 @@ def mesh_of(obj: Object) -> Mesh:
 @contextmanager
 def stand_in(obj: Object, apply_modifiers: bool) -> Iterator[Object]:
     """A copy with a mesh of its own, edits in progress included. It is removed afterwards."""
-    if obj.mode == "EDIT":
-        obj.update_from_editmode()
+    if obj.data.is_editmode:
+        # A linked duplicate shares the edit, but only the object in Edit Mode can write it back.
+        users = (each for each in bpy.context.view_layer.objects if each.data == obj.data)
+        next((each for each in users if each.mode == "EDIT"), obj).update_from_editmode()
     twin = obj.copy()
     twin.data = mesh = mesh_of(obj).copy()
     try:
@@ -52,11 +54,3 @@ def true_face_normals(mesh: Mesh) -> np.ndarray:
         return true_face_normals(bare)
     finally:
         bpy.data.meshes.remove(bare)
-
-
-def stored_as(obj: Object, apply_modifiers: bool) -> Hashable:
-    """Equal for objects whose vertices the glTF exporter stores once."""
-    if obj.type != "MESH" or any(apply_modifiers or m.type == "ARMATURE" for m in obj.modifiers):
-        return obj.session_uid
-    materials = (slot.material and slot.material.session_uid for slot in obj.material_slots)
-    return (obj.data.session_uid, *materials)

@@ -25,8 +25,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
     from ... import api
 
     out = output_file(arguments) if arguments.out else None
-    options = given_options(arguments, FlatOptions)
     objects = open_input(arguments, arguments.file)
+    options = given_options(arguments, FlatOptions)
     result = (
         api.export_flat(objects, out, **options) if out else api.preview_flat(objects, **options)
     )

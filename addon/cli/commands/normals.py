@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...core.errors import InputError
+from ...formats.endings import check_exportable
 from ...options import split_list
 from ...options.normals import NormalsOptions
 from ..command import (
@@ -53,41 +54,59 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    from ... import api
-
-    options = given_options(arguments, NormalsOptions)
-    if arguments.budget is not None and "angle_degrees" in options:
+    if arguments.budget is not None and hasattr(arguments, "angle_degrees"):
         raise InputError("--budget chooses the angle, so leave out --angle")
+    if arguments.budget is not None and arguments.budget < 1:
+        raise InputError(f"budget must be at least 1, not {arguments.budget}")
     out = output_file(arguments) if arguments.out else None
     if out:
-        api.normals.check_output(out)
-    options.setdefault("merge_coincident", arguments.file.suffix.lower() in _SPLIT_FORMATS)
+        check_exportable(out)
+
+    from ... import api
+
     objects = open_input(arguments, arguments.file)
+    options = given_options(arguments, NormalsOptions)
+    options.setdefault("merge_coincident", arguments.file.suffix.lower() in _SPLIT_FORMATS)
+    untouched = api.normals.untouched_vertices(objects, NormalsOptions(**options))
 
     angles = arguments.sweep or (SWEEP if not out and arguments.budget is None else ())
-    sweep = api.sweep_normals(objects, angles, **options) if angles else {}
-    document: dict[str, Any] = {
+    counts = api.sweep_normals(objects, angles, **options) if angles else {}
+    sweep = {angle: count + untouched for angle, count in counts.items()}
+
+    fits = True
+    if arguments.budget is not None:
+        left = arguments.budget - untouched
+        angle = api.fit_normals(objects, left, **options) if left > 0 else None
+        fits, options["angle_degrees"] = angle is not None, 180 if angle is None else angle
+    out = out if fits else None
+    result = _write(objects, out, options) if out else api.preview_normals(objects, **options)
+    result = _with_untouched(result, untouched)
+
+    document = dataclasses.asdict(result) | {
         "sweep": [{"angle_degrees": a, "exported_vertices": n} for a, n in sweep.items()],
-        "out": None,
+        "out": out,
     }
     lines = [table(("Angle", "Vertices"), [(f"{a:g}", n) for a, n in sweep.items()]), ""]
-    lines = lines if sweep else []
+    lines = [*(lines if sweep else []), _summary(result), *([f"Wrote {out}"] if out else [])]
+    if fits:
+        return Outcome(document, "\n".join(lines))
+    failure = (
+        f"no angle fits {arguments.budget:,} vertices; "
+        f"at 180 degrees there are {result.exported_vertices:,}"
+    )
+    return Outcome(document, "\n".join(lines), (failure,))
 
-    if arguments.budget is not None:
-        angle = api.fit_normals(objects, arguments.budget, **options)
-        if angle is None:
-            widest = api.preview_normals(objects, 180, **options)
-            failure = (
-                f"no angle fits {arguments.budget:,} vertices; "
-                f"at 180 degrees there are {widest.exported_vertices:,}"
-            )
-            document |= dataclasses.asdict(widest)
-            return Outcome(document, "\n".join([*lines, _summary(widest)]), (failure,))
-        options["angle_degrees"] = angle
 
-    result = _write(objects, out, options) if out else api.preview_normals(objects, **options)
-    lines += [_summary(result), *([f"Wrote {out}"] if out else [])]
-    return Outcome(dataclasses.asdict(result) | document | {"out": out}, "\n".join(lines))
+def _with_untouched(result: "NormalsResult", untouched: int) -> "NormalsResult":
+    if not untouched:
+        return result
+    note = f"the totals include {untouched:,} vertices of curves, text and instances, unchanged"
+    return dataclasses.replace(
+        result,
+        exported_before=result.exported_before + untouched,
+        exported_vertices=result.exported_vertices + untouched,
+        notes=(*result.notes, note),
+    )
 
 
 def _write(objects: "list[Object]", out: Path, options: dict[str, Any]) -> "NormalsResult":
@@ -110,7 +129,7 @@ def _summary(result: "NormalsResult") -> str:
         (row.name, row.exported_before, row.exported_vertices, row.sharp_edges, row.storage)
         for row in result.objects
     ]
-    if len(rows) > 1:
+    if len(rows) > 1 or rows[0][2] != result.exported_vertices:
         rows.append(("Total", result.exported_before, result.exported_vertices, "", ""))
     header = ("Object", "Before", f"At {result.angle_degrees:g} degrees", "Sharp edges", "Normals")
     return "\n".join([table(header, rows), *(f"Note: {note}" for note in result.notes)])
