@@ -13,6 +13,7 @@ from .baking import (
 )
 from .count_result import Count
 from .counting import count, fix_splits, select_splits
+from .demos import demo
 from .face_order import order_faces
 from .files import open_file
 from .flat import export_flat, preview_flat
@@ -32,6 +33,7 @@ __all__ = [
     "bake_steps",
     "clear_normals",
     "count",
+    "demo",
     "estimate_bake",
     "export_flat",
     "export_strips",

@@ -95,3 +95,10 @@ def _texts_in(holder: bpy.types.bpy_struct) -> set[str]:
 def stored_properties(owner: Any) -> Any:
     """What add-ons' properties have stored, registered or not. From 5.0 that lies apart."""
     return (owner.bl_system_properties_get() or {}) if VERSION >= (5, 0) else owner
+
+
+def shader_nodes(owner: Any) -> dict[str, Any]:
+    """The nodes of a new material or world, by type. Before 5.0 it has none until asked."""
+    if VERSION < (5, 0):
+        owner.use_nodes = True
+    return {node.type: node for node in owner.node_tree.nodes}
