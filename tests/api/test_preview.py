@@ -244,3 +244,28 @@ def test_a_damaged_or_missing_bake_adds_nothing(tmp_path):
     with pytest.raises(api.InputError, match="nowhere"):
         api.preview_bake(tmp_path / "nowhere")
     assert data_names() == before
+
+
+def test_clip_names_may_hold_anything(tmp_path):
+    source, actions = two_actions()
+    actions["Hop"].name, actions["Rise"].name = '跳 "a" <b>', "é/" + "x" * 60
+    names = [clip.name for clip in api.bake(source, tmp_path, clips="*").clips]
+    for name in names:
+        versions.set_action(source.animation_data, bpy.data.actions[name])
+        assert_plays(api.preview_bake(tmp_path, name), source, [3])
+    assert len(names) == 2
+
+
+def test_speed_delay_and_another_frame_rate(tmp_path):
+    source = moving_cube()
+    api.bake(source, tmp_path)
+    bpy.context.scene.render.fps = 48
+    preview = api.preview_bake(tmp_path)
+    assert_same(at(5, preview), at(3, source))
+
+    tree = preview.modifiers[0].node_group
+    tree.interface.items_tree["Speed"].default_value = 4
+    tree.interface.items_tree["Delay"].default_value = 10
+    preview.modifiers.clear()  # a new one takes the defaults, in every version
+    preview.modifiers.new("Play", "NODES").node_group = tree
+    assert_same(at(12, api.preview_bake(tmp_path)), at(3, source))

@@ -175,7 +175,6 @@ def test_open_in_browser_hands_over_the_page(settings, tmp_path, monkeypatch):
     moving_cube()
     settings.directory = str(tmp_path / "a #1")
     ops.bake()
-    (tmp_path / "a #1" / "preview.html").touch()
     ops.open_bake_in_browser()
     assert browser.with_suffix(".url").read_text() == f"{tmp_path.as_uri()}/a%20%231/preview.html"
 
