@@ -135,7 +135,9 @@ def _strip(
     as_list = draws.list_batch(triangles, options.cache_size)
     # In the other layouts no index addresses whole vertices, so their number is no obstacle.
     bits = (
-        "auto" if options.layout != "indexed" and options.index_bits == "16" else options.index_bits
+        "auto"
+        if options.vertex_layout != "indexed" and options.index_bits == "16"
+        else options.index_bits
     )
     counts = strip_report.tally(
         triangles,
@@ -206,7 +208,9 @@ def _as_buffers(
         if counts.triangles:
             with _named(geometry.name):
                 batches = [part.batch for part in parts]
-                meshes.append(buffers.pack(geometry, batches, options.layout, options.index_bits))
+                meshes.append(
+                    buffers.pack(geometry, batches, options.vertex_layout, options.index_bits)
+                )
     if format_of(path) == "h":
         return rows, {path: c_header.encode(meshes, options, path.stem).encode()}
     data, description = buffer_files.encode(meshes, options, path.name)

@@ -16,7 +16,7 @@ _ALIGNMENT = 32  # of every block, which is enough for DMA on the consoles that 
 def conventions(options: StripsOptions) -> dict[str, Any]:
     """What a reader must know of all the meshes in a file."""
     return {
-        "layout": options.layout,
+        "layout": options.vertex_layout,
         "axes": options.axes,
         "front_face": "clockwise" if is_left_handed(options.axes) else "counter_clockwise",
         "uv_origin": "top_left" if options.flip_v else "bottom_left",

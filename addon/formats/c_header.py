@@ -31,7 +31,7 @@ def encode(meshes: Sequence[MeshBuffers], options: StripsOptions, stem: str) -> 
     lines += ["", "#include <stdint.h>", "", _SHARED_TYPES, ""]
     lines += [f"#define {prefix.upper()}_FORMAT_VERSION {FORMAT_VERSION}"]
     for mesh, name in zip(meshes, identifiers(mesh.name for mesh in meshes), strict=True):
-        lines += ["", *_mesh(mesh, f"{prefix}_{name}", options.layout == "per_attribute")]
+        lines += ["", *_mesh(mesh, f"{prefix}_{name}", options.vertex_layout == "per_attribute")]
     return "\n".join([*lines, "", "#endif", ""])
 
 

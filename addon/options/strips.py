@@ -14,7 +14,7 @@ FILE_FORMATS = {
     "h": "Vertex and index arrays in a C header",
 }
 # What glTF fixes, and a .bin or a header leaves open.
-BUFFER_OPTIONS = ("layout", "axes", "flip_v", "apply_transforms")
+BUFFER_OPTIONS = ("vertex_layout", "axes", "flip_v", "apply_transforms")
 
 
 @dataclass(frozen=True)
@@ -80,9 +80,11 @@ class StripsOptions(Options):
             "32": "32 bits",
         },
     )
-    layout: str = option(
+    vertex_layout: str = option(  # an operator has a `layout` of its own
         "indexed",
         "How a .bin or .h file stores vertices",
+        label="Layout",
+        flag="layout",
         choices={
             "indexed": "Interleaved vertices, and indices into them",
             "unrolled": "Interleaved vertices in drawing order, without indices",
@@ -125,7 +127,7 @@ class StripsOptions(Options):
         restarts = self.primitive == "strips" and self.join == "restart"
         if restarts and file_format == "glb":
             raise InputError("glTF has no primitive restart; stitch, or write a .bin or .h file")
-        if restarts and self.layout == "unrolled":
+        if restarts and self.vertex_layout == "unrolled":
             raise InputError("unrolled vertices have no index to restart with; stitch or separate")
         for each in self.declared() if file_format == "glb" else ():
             if each.name in BUFFER_OPTIONS and getattr(self, each.name) != each.default:

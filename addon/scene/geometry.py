@@ -1,7 +1,8 @@
 """Reading objects, and all that they instance, as exported vertices sorted by material."""
 
 import dataclasses
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import bpy
@@ -37,11 +38,8 @@ def read_geometry(
     """
     found = []
     if _draws_itself(obj):
-        shown = _shown_positions(obj) if posed else None
-        with (
-            readable(obj, options.apply_modifiers) as owner,
-            exported_mesh(owner, options.apply_modifiers) as source,
-        ):
+        shown = _shown_positions(obj) if posed and for_gltf else None
+        with _own_mesh(obj, options.apply_modifiers, for_gltf) as source:
             if source and source.mesh.polygons:
                 own = _read(obj.name, source, options, for_gltf, shown)
                 own = dataclasses.replace(own, matrices=np.array([obj.matrix_world]))
@@ -64,6 +62,29 @@ def read_geometries(
             stored.setdefault(key, geometry)
             matrices.setdefault(key, []).append(geometry.matrices)
     return [dataclasses.replace(v, matrices=np.concatenate(matrices[k])) for k, v in stored.items()]
+
+
+@contextmanager
+def _own_mesh(obj: Object, apply_modifiers: bool, for_gltf: bool) -> Iterator[ExportedMesh | None]:
+    with readable(obj, apply_modifiers) as owner:
+        if for_gltf or not (apply_modifiers and _is_deformed(owner)):
+            with exported_mesh(owner, apply_modifiers) as source:
+                yield source
+            return
+        # Buffers hold neither skins nor morphs, so they get the shape that those give.
+        depsgraph = bpy.context.evaluated_depsgraph_get()
+        evaluated = owner.evaluated_get(depsgraph)
+        mesh = evaluated.to_mesh(preserve_all_data_layers=True, depsgraph=depsgraph)
+        slots = tuple(slot.material for slot in owner.material_slots)
+        try:
+            yield ExportedMesh(mesh, own_materials(mesh, slots)) if mesh else None
+        finally:
+            evaluated.to_mesh_clear()
+
+
+def _is_deformed(obj: Object) -> bool:
+    is_skinned = any(modifier.type == "ARMATURE" for modifier in obj.modifiers)
+    return isinstance(obj.data, Mesh) and (is_skinned or obj.data.shape_keys is not None)
 
 
 def _draws_itself(obj: Object) -> bool:
@@ -110,9 +131,7 @@ def _instanced(
 
 
 def _shown_positions(obj: Object) -> np.ndarray | None:
-    if not isinstance(obj.data, Mesh) or obj.data.is_editmode:
-        return None
-    if not (obj.data.shape_keys or any(m.type == "ARMATURE" for m in obj.modifiers)):
+    if not _is_deformed(obj) or obj.data.is_editmode:
         return None
     mesh = obj.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
     return arrays.positions(mesh) if isinstance(mesh, Mesh) else None

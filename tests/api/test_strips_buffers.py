@@ -59,13 +59,13 @@ def test_every_form_draws_the_mesh(tmp_path, form, bits):
     assert materials == expected_materials
     np.testing.assert_allclose(values, expected, atol=2e-4)
 
-    assert (description["format_version"], description["layout"]) == (1, form["layout"])
+    assert (description["format_version"], description["layout"]) == (1, form["vertex_layout"])
     (mesh,) = description["meshes"]
     drawn = [draw["material"] for draw in mesh["draws"]]
     assert drawn == sorted(drawn)
     if "max_length" in form:
         assert max(draw["count"] for draw in mesh["draws"] if "strip" in draw["primitive"]) == 8
-    if form["layout"] == "unrolled":
+    if form["vertex_layout"] == "unrolled":
         assert mesh["indices"] is None
     else:
         assert mesh["indices"]["type"] == f"uint{bits}"
@@ -74,7 +74,7 @@ def test_every_form_draws_the_mesh(tmp_path, form, bits):
 
 
 def test_a_cube_has_8_positions_and_6_normals(tmp_path):
-    api.export_strips(meshes.cube(), tmp_path / "c.bin", layout="per_attribute")
+    api.export_strips(meshes.cube(), tmp_path / "c.bin", vertex_layout="per_attribute")
     (mesh,) = read_buffers(tmp_path / "c.bin")[0]["meshes"]
     counts = {stream["attributes"][0]["name"]: stream["count"] for stream in mesh["streams"]}
     assert counts == {"position": 8, "normal": 6, "uv0": 14}
@@ -144,6 +144,17 @@ def test_instances_are_drawn_where_blender_draws_them(tmp_path, apply_transforms
         if instance.is_instance
         for vertex in pattern.data.vertices
     }
+
+
+def test_buffers_take_the_pose_and_the_shape_keys(tmp_path):
+    obj = stripped.monkey()
+    at_rest = stripped.scene_triangles([obj])
+    stripped.rig(obj)
+    obj.data.shape_keys.key_blocks["Wide"].value = 0.5
+    bpy.context.scene.frame_set(5)
+    for apply_modifiers, expected in ((True, stripped.scene_triangles([obj])), (False, at_rest)):
+        api.export_strips(obj, tmp_path / "m.bin", axes="z_up", apply_modifiers=apply_modifiers)
+        assert by_position(read_buffers(tmp_path / "m.bin")[1]["Suzanne"]) == expected
 
 
 def test_text_is_written_once(tmp_path):

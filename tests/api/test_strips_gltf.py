@@ -164,7 +164,7 @@ def test_edits_in_progress_are_written_and_the_mode_is_kept(tmp_path):
     [
         ("s.glb", {"join": "restart"}, "glTF has no primitive restart"),
         ("s.glb", {"axes": "z_up"}, "axes option is for .bin and .h"),
-        ("s.bin", {"join": "restart", "layout": "unrolled"}, "no index to restart"),
+        ("s.bin", {"join": "restart", "vertex_layout": "unrolled"}, "no index to restart"),
         ("s.obj", {}, "end its name in .glb, .bin or .h"),
         ("s.glb", {"max_length": 2}, "0 or at least 3"),
         ("s.glb", {"index_bits": 8}, "one of auto, 16, 32"),

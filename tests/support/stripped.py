@@ -18,7 +18,7 @@ AXES = {
 }
 # Every way to lay out and draw a mesh, but for restarts in vertices that have no indices.
 FORMS = [
-    {"layout": layout, **drawing}
+    {"vertex_layout": layout, **drawing}
     for layout in ("indexed", "unrolled", "per_attribute")
     for drawing in (
         {"primitive": "list"},
@@ -31,7 +31,7 @@ FORMS = [
 
 
 def form_name(form):
-    return f"{form['layout']}-{form.get('join', 'list')}"
+    return f"{form['vertex_layout']}-{form.get('join', 'list')}"
 
 
 def monkey():

@@ -65,7 +65,7 @@ def test_the_header_holds_the_bytes_of_the_bin(tmp_path, form, bits):
         api.export_strips(obj, tmp_path / name, **options)
     (mesh,) = json.loads((tmp_path / "m.json").read_text())["meshes"]
 
-    per_attribute = form["layout"] == "per_attribute"
+    per_attribute = form["vertex_layout"] == "per_attribute"
     arrays = ["positions", "normals", "uv0", "color0"] if per_attribute else ["vertices"]
     arrays += ["indices"] if mesh["indices"] else []
     arrays += ["draws", "matrices"]
@@ -92,7 +92,7 @@ def test_any_name_compiles_and_headers_go_together(tmp_path, language):
         obj.name = name
         obj.data.materials.append(bpy.data.materials.new(name))
     api.export_strips(objects, tmp_path / "1 props.h")
-    api.export_strips(meshes.cube(), tmp_path / "other.h", layout="per_attribute")
+    api.export_strips(meshes.cube(), tmp_path / "other.h", vertex_layout="per_attribute")
 
     names = ["int", "3_d", "3_d_2", "3_d_2_2", "uni", "mesh", "mesh_2", "a_b", "mesh_3", "a_b_2"]
     body = "".join(

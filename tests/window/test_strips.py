@@ -1,0 +1,103 @@
+"""The Strips panel and overlay in a real window."""
+
+import numpy as np
+import pytest
+
+from support.stripped import read_buffers, read_gltf
+
+PANEL = "VERTEXKIT_PT_strips"
+SETTINGS = "bpy.context.scene.vertexkit_strips"
+CORNERS = "[corner.vertex_index for corner in bpy.context.object.data.loops]"
+BROWSERS = """[
+    (window, area)
+    for window in bpy.context.window_manager.windows
+    for area in window.screen.areas
+    if area.type == "FILE_BROWSER"
+]"""
+
+
+@pytest.fixture
+def monkey(window):
+    window.python("""
+        bpy.ops.mesh.primitive_monkey_add(size=5)
+        bpy.ops.object.shade_smooth()
+        bpy.ops.view3d.view_axis(type="FRONT")
+        bpy.ops.view3d.view_selected()
+        bpy.ops.ed.undo_push(message="Monkey")
+    """)
+    window.wait_until(lambda: "ACMR" in window.texts(PANEL))
+    return window
+
+
+def figure(window, label):
+    texts = window.texts(PANEL)
+    return texts[texts.index(label) + 1] if label in texts else None
+
+
+def hues_on_the_face(window):
+    """How many twelfths of the colour wheel show, and the share of black."""
+    (left, top), (right, bottom) = window.project([(-1, 0, 1.8), (1, 0, -1)])
+    picture = window.screenshot().crop((left, top, right, bottom)).convert("HSV")
+    hue, saturation, value = np.array(picture).reshape(-1, 3).T.astype(int)
+    counts = np.bincount(hue[saturation > 70] * 12 // 256, minlength=12)
+    return int((counts > 0.01 * len(hue)).sum()), float((value < 40).mean())
+
+
+def test_the_overlay_colours_strips_and_draws_their_paths(monkey):
+    assert hues_on_the_face(monkey)[0] == 0
+    button = monkey.find("show_strips")
+    monkey.click_at(*button)
+    hues, black = hues_on_the_face(monkey)
+    monkey.save_screenshot("strips")
+    assert hues >= 6
+    monkey.python(f"{SETTINGS}.show_paths = False")
+    assert black > hues_on_the_face(monkey)[1] + 0.02
+
+    monkey.click_at(*button)
+    assert hues_on_the_face(monkey)[0] == 0
+
+
+def test_order_faces_can_be_undone_and_flat_shading_is_warned_of(monkey):
+    monkey.python(f"{SETTINGS}.primitive = 'list'; bpy.ops.ed.undo_push(message='List')")
+    before, acmr = monkey.python(CORNERS), monkey.wait_until(lambda: figure(monkey, "ACMR Now"))
+    monkey.click("vertexkit.order_faces", across=0.75)
+    monkey.wait_until(lambda: float(figure(monkey, "ACMR Now")) < float(acmr))
+    assert monkey.python(CORNERS) != before
+    monkey.undo()
+    assert monkey.python(CORNERS) == before
+
+    monkey.python(f"{SETTINGS}.primitive = 'strips'; bpy.ops.object.shade_flat()")
+    monkey.wait_until(lambda: "Strips lose here" in " ".join(monkey.texts(PANEL)))
+    monkey.save_screenshot("flat")
+
+
+def test_the_closed_sections_draw(monkey):
+    monkey.python(f"{SETTINGS}.file_format = 'h'")
+    for section in ("details", "options", "file"):
+        with monkey.opened(f"{PANEL}_{section}"):
+            monkey.save_screenshot(section)
+    monkey.python(f"{SETTINGS}.file_format = 'glb'; {SETTINGS}.join = 'restart'")
+    assert "no primitive restart" in " ".join(monkey.texts(PANEL))
+
+
+def test_export_starts_from_the_panel_and_follows_a_typed_ending(monkey, tmp_path):
+    monkey.python(f"{SETTINGS}.axes = 'z_up'; {SETTINGS}.method = 'cache'")
+    button = monkey.find("vertexkit.export_strips", across=0.25)
+    for name in ("untitled.glb", "typed.bin"):
+        monkey.click_at(*button)
+        monkey.wait_until(f"any(area.spaces.active.params for _, area in {BROWSERS})")
+        monkey.python(f"((browser, area),) = {BROWSERS}; params = area.spaces.active.params")
+        assert monkey.python("params.filename") == "untitled.glb"
+        monkey.python(f"params.directory, params.filename = {bytes(tmp_path)!r}, {name!r}")
+        monkey.save_screenshot("export")
+        monkey.python("""
+            with bpy.context.temp_override(window=browser, area=area, region=area.regions[-1]):
+                bpy.ops.file.execute()
+        """)
+        monkey.wait_until((tmp_path / name).exists)
+
+    document, triangles = read_gltf(tmp_path / "untitled.glb")
+    assert (document["meshes"][0]["primitives"][0]["mode"], triangles.total()) == (5, 968)
+    description, found = read_buffers(tmp_path / "typed.bin")
+    assert (description["axes"], len(found["Suzanne"])) == ("z_up", 968)
+    assert monkey.python(f"{SETTINGS}.file_format, {SETTINGS}.method") == ["bin", "cache"]
