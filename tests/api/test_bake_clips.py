@@ -93,8 +93,8 @@ def test_the_knights_clips(tmp_path, data):
     rig = bpy.data.objects["Rig"]
     bpy.context.scene.frame_set(5)
     action, pose = rig.animation_data.action, [bone.matrix_basis.copy() for bone in rig.pose.bones]
-    result = api.bake(rig, tmp_path, clips=["Walking_A", "Death_A"])
-    assert [(c.count, c.loop) for c in result.clips] == [(27, True), (21, False)]
+    result = api.bake(rig, tmp_path, clips=["Walking_A", "Death_A", "Walking_C"])
+    assert [(c.count, c.loop) for c in result.clips] == [(27, True), (21, False), (40, True)]
     assert rig.animation_data.action == action
     assert [bone.matrix_basis for bone in rig.pose.bones] == pose
     assert all(track.mute for track in rig.animation_data.nla_tracks)
@@ -125,3 +125,17 @@ def test_a_simulation_starts_afresh_in_each_clip_and_afterwards(tmp_path):
     obj.modifiers["Cloth"].settings.quality += 0  # any edit clears the cache
     both.assert_plays([obj], range(8, 16))
     assert both.drawn(15)[..., 0].mean() < 0 < both.drawn(7)[..., 0].mean()
+
+
+@pytest.mark.parametrize(
+    ("last", "loop", "length"), [(12, True, 12), (11, True, 12), (8, False, 9)]
+)
+def test_a_turn_loops_with_or_without_a_repeated_frame(tmp_path, last, loop, length):
+    obj = cube()
+    key(obj, "rotation_euler", {frame: (0, 0, frame * np.pi / 6) for frame in range(13)})
+    (clip,) = api.bake(obj, tmp_path, range(last + 1), velocity="frames").clips
+    assert (clip.loop, clip.length) == (loop, length)
+    if loop:
+        played = Played(tmp_path)
+        onward = played.drawn(last) + played.drawn(last, "velocity") / 24
+        np.testing.assert_allclose(onward, played.drawn((last + 1) % 12), atol=1e-3)

@@ -2,6 +2,7 @@ import bpy
 import pytest
 
 from support.baked import contents, growing_ball, moving_cube
+from vertexkit.formats import console
 
 
 @pytest.fixture
@@ -76,8 +77,9 @@ def test_verify_without_a_bake(cli, tmp_path):
 
 def test_a_file_without_a_range_is_baked_over_its_keys(cli, tmp_path):
     moving_cube()
-    bpy.ops.export_scene.gltf(filepath=str(tmp_path / "moving.glb"))
-    bpy.ops.wm.obj_export(filepath=str(tmp_path / "still.obj"))
+    with console.captured():
+        bpy.ops.export_scene.gltf(filepath=str(tmp_path / "moving.glb"))
+        bpy.ops.wm.obj_export(filepath=str(tmp_path / "still.obj"))
     for name, frames in (("moving.glb", 4), ("still.obj", 1)):
         ran = cli("bake", tmp_path / name, "--out", tmp_path / "out", "--json")
         assert ran.json["frames"] == frames

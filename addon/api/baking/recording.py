@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...core.bake.compare import is_same_pose
 from ...core.bake.frame import Frame
 from ...core.bake.grid import Sizing, too_large
+from ...core.bake.loops import loop_length
 from ...core.bake.survey import Survey
 from ...core.errors import InputError
 from ...formats.bake import Clip
@@ -98,9 +98,13 @@ class Recording:
         clips, first = [], 0
         for take in self.source.takes:
             count = len(take.frames)
-            closed = count > 1 and is_same_pose(self.spool[first], self.spool[first + count - 1])
-            loop = {"auto": closed or take.cyclic, "all": True, "none": False}[self.options.loop]
-            clips.append(Clip(take.name, first, count, count - closed, loop))
+            length = None
+            if count > 1:
+                ends = [self.spool[first + index] for index in (0, 1, count - 2, count - 1)]
+                length = loop_length((ends[0], ends[1]), (ends[2], ends[3]), count)
+            seamless = length is not None or take.cyclic
+            loop = {"auto": seamless, "all": True, "none": False}[self.options.loop]
+            clips.append(Clip(take.name, first, count, length or count, loop))
             first += count
         return tuple(clips)
 

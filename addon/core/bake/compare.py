@@ -127,14 +127,6 @@ def surface_deviation(
     return found | Deviation(unmatched=surplus + len(missing))
 
 
-def is_same_pose(first: Frame, last: Frame) -> bool:
-    """Whether two frames look alike, to a thousandth of their size."""
-    if first.topology != last.topology or not len(first.positions):
-        return False
-    size = float(np.ptp(first.positions, axis=0).max())
-    return bool(np.abs(first.positions - last.positions).max() <= 1e-3 * size)
-
-
 def _depths(points: np.ndarray, codec: Codec, scale: float) -> np.ndarray:
     """Whole numbers, so that a triangle's sum is the same from whichever corner it starts."""
     depth = sum(
