@@ -1,10 +1,15 @@
 """Putting a mesh's faces in another order, with all that they carry."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import compress
+
 import bpy
 import numpy as np
 from bpy.types import Mesh, Object
 
 import bmesh  # isort: skip  (exists only once bpy is imported)
+from bmesh.types import BMesh, BMLoop
 
 from ..core.face_order import FaceOrder, face_order
 from ..core.index_buffer import runs
@@ -42,22 +47,42 @@ def reorder(mesh: Mesh, order: np.ndarray) -> None:
     corners = runs(starts, sizes, np.zeros(len(order), bool))
     normals = arrays.corner_normals(mesh)[corners] if mesh.has_custom_normals else None
     places = np.argsort(order).tolist()
+    with _editable(mesh) as editable:
+        editable.faces.index_update()
+        editable.faces.sort(key=lambda face: places[face.index])
+        editable.to_mesh(mesh)
+        mesh.update()
+        if normals is not None:
+            _restore_normals(mesh, editable, normals)
+
+
+def _restore_normals(mesh: Mesh, editable: BMesh, normals: np.ndarray) -> None:
+    """A 16-bit normal is stored as angles from its vertex's first face, which may now be another.
+
+    Blender can only store all normals again, and its rounding then splits vertices at sharp
+    edges. Those normals never move, so only the corners that did move take the new values.
+    """
+    moved = np.abs(arrays.corner_normals(mesh) - normals).max(axis=1) > _NORMAL_TOLERANCE
+    if not moved.any():
+        return
+    mesh.normals_split_custom_set(normals.tolist())
+    with _editable(mesh) as stored:
+        for old, new in compress(zip(_corners(editable), _corners(stored), strict=True), moved):
+            old.copy_from(new)
+    editable.to_mesh(mesh)
+    mesh.update()
+
+
+def _corners(editable: BMesh) -> Iterator[BMLoop]:
+    return (corner for face in editable.faces for corner in face.loops)
+
+
+@contextmanager
+def _editable(mesh: Mesh) -> Iterator[BMesh]:
     editable = bmesh.new()
     try:
         # Otherwise the first shape key would be overwritten with the mesh's own positions.
         editable.from_mesh(mesh, use_shape_key=mesh.shape_keys is not None, shape_key_index=0)
-        editable.faces.index_update()
-        editable.faces.sort(key=lambda face: places[face.index])
-        editable.to_mesh(mesh)
+        yield editable
     finally:
         editable.free()
-    mesh.update()
-    if normals is not None:
-        _restore_normals(mesh, normals)
-
-
-def _restore_normals(mesh: Mesh, normals: np.ndarray) -> None:
-    """16-bit custom normals are angles from a vertex's first face, which may now be another."""
-    if np.abs(arrays.corner_normals(mesh) - normals).max() > _NORMAL_TOLERANCE:
-        mesh.normals_split_custom_set(normals.tolist())
-        mesh.update()
