@@ -193,8 +193,10 @@ def _cut_into_tiles(corners: Corners, mesh: Mesh, inputs: dict[int, MaterialInpu
     primitives: dict[int, np.ndarray] = {}
     for index, material in inputs.items():
         own = triangles[materials == index]
-        uvs = uv_maps.get(material.udim_uv, uv_maps.get(render_map))
-        if uvs is None or not material.udim_tiles:
+        placings = {name if name in uv_maps else render_map for name in material.udim_uvs}
+        # The exporter cuts tiles only if all UDIM images are placed alike.
+        uvs = uv_maps.get(placings.pop()) if len(placings) == 1 else None
+        if uvs is None:
             primitives[index] = own
         else:
             # The exporter numbers every material's tiles from here, and loses those it overwrites.

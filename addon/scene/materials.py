@@ -17,7 +17,7 @@ class MaterialInputs:
     color: str | None = None  # the colour attribute that tints the base colour
     alpha: str | None = None
     uv_attributes: tuple[str, ...] = ()  # attributes that place a texture
-    udim_uv: str = RENDER_LAYER
+    udim_uvs: tuple[str, ...] = ()  # what places each UDIM image
     udim_tiles: tuple[int, ...] = ()
 
 
@@ -76,14 +76,12 @@ def material_inputs(material: Material | None) -> MaterialInputs:
         for texture, (uv, _) in zip(textures, placings, strict=True)
         if texture.node.image.source == "TILED"
     ]
-    # The exporter cuts tiles only if all UDIM images are placed alike.
-    udim_uv, tiles = tiled[0] if len({uv for uv, _ in tiled}) == 1 else (RENDER_LAYER, ())
     return MaterialInputs(
         color=_multiplied_attribute(color),
         alpha=_multiplied_attribute(_before_clipping(alpha)),
         uv_attributes=tuple(dict.fromkeys(uv for uv, is_attribute in placings if is_attribute)),
-        udim_uv=udim_uv,
-        udim_tiles=tiles,
+        udim_uvs=tuple(uv for uv, _ in tiled),
+        udim_tiles=tiled[0][1] if tiled else (),
     )
 
 

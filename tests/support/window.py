@@ -84,6 +84,21 @@ class Window:
     def click(self, target, across=0.5):
         self.click_at(*self.find(target, across))
 
+    @contextmanager
+    def opened(self, panel):
+        """Show a closed sub-panel's contents, at the end of its parent."""
+        self.python(f"""
+            closed = bpy.types.{panel}
+            parts = {{"bl_options": set(), "bl_label": closed.bl_label, "draw": closed.draw}}
+            opened = type("TEST_PT_opened", closed.__bases__, parts)
+            opened.bl_parent_id = closed.bl_parent_id
+            bpy.utils.register_class(opened)
+        """)
+        try:
+            yield
+        finally:
+            self.python("bpy.utils.unregister_class(opened)")
+
     def click_at(self, x, y):
         self.move(x, y)
         self.xdotool("click", 1)
