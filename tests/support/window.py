@@ -188,7 +188,8 @@ def open_window(blender, folder):
 
 @contextmanager
 def _running(command, **arguments):
-    with subprocess.Popen(command, start_new_session=True, **arguments) as process:
+    tied = ["setpriv", "--pdeathsig", "TERM", *command]  # ends with the tests, even if killed
+    with subprocess.Popen(tied, start_new_session=True, **arguments) as process:
         try:
             yield process
         finally:
