@@ -18,6 +18,8 @@ from . import meshoptimizer
 from .harness import DATA, Figure, peak_bytes, seconds
 
 LARGE, SMALL = 2_000_000, 200_000
+# On larger models pyffi takes minutes.
+PYFFI_TRIANGLES = 25_000
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Result:
     indices: float
     thorough_indices: float
     meshoptimizer_indices: float
-    pyffi_indices: float
+    pyffi_indices: float | None
     acmr: float
     meshoptimizer_acmr: float
     strip_seconds: float
@@ -60,11 +62,12 @@ def _indices(smooth: list[Result], results: list[Result]) -> Iterator[Figure]:
     thorough = geometric_mean(r.thorough_indices / r.meshoptimizer_indices for r in smooth)
     yield Figure("The same at effort 2", thorough)
     for r in results:
+        pyffi = f"{r.pyffi_indices:.3f}" if r.pyffi_indices else "not run"
         yield Figure(
             f"Stitched indices / the better peer's: {r.name}",
-            r.indices / min(r.meshoptimizer_indices, r.pyffi_indices),
+            r.indices / min(r.meshoptimizer_indices, r.pyffi_indices or np.inf),
             f"{r.triangles:,} triangles; {r.indices:.3f} each, "
-            f"meshoptimizer {r.meshoptimizer_indices:.3f}, pyffi {r.pyffi_indices:.3f}",
+            f"meshoptimizer {r.meshoptimizer_indices:.3f}, pyffi {pyffi}",
             at_most=1,
         )
 
@@ -90,8 +93,8 @@ def _times(results: list[Result]) -> Iterator[Figure]:
     )
     yield Figure(
         "pyffi's time / strip time, worst model",
-        min(r.pyffi_seconds / r.strip_seconds for r in results),
-        _listed(f"{r.name} {r.micros(r.pyffi_seconds)}" for r in results),
+        min(r.pyffi_seconds / r.strip_seconds for r in results if r.pyffi_indices),
+        _listed(f"{r.name} {r.micros(r.pyffi_seconds)}" for r in results if r.pyffi_indices),
     )
     yield Figure(
         "Cache order time / meshoptimizer's, worst model",
@@ -133,7 +136,7 @@ def _scaling() -> Iterator[Figure]:
 def _measure(name: str, triangles: np.ndarray) -> Result:
     count = len(triangles)
     start = time.perf_counter()
-    pyffi_indices = len(_pyffi_stitched(triangles))
+    pyffi_indices = len(_pyffi_stitched(triangles)) / count if count <= PYFFI_TRIANGLES else None
     pyffi_seconds = time.perf_counter() - start
     peer_orders = meshoptimizer.optimize(triangles), meshoptimizer.optimize_fifo(triangles)
     return Result(
@@ -142,7 +145,7 @@ def _measure(name: str, triangles: np.ndarray) -> Result:
         indices=len(_stitched(triangles)) / count,
         thorough_indices=len(strips.stripify(triangles, effort=2).stitched()) / count,
         meshoptimizer_indices=len(meshoptimizer.stitched(triangles)) / count,
-        pyffi_indices=pyffi_indices / count,
+        pyffi_indices=pyffi_indices,
         acmr=meshoptimizer.analyze(cache.optimize(triangles)).acmr,
         meshoptimizer_acmr=min(meshoptimizer.analyze(order).acmr for order in peer_orders),
         strip_seconds=seconds(partial(_stitched, triangles), repeats=7),
