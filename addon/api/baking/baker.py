@@ -20,7 +20,7 @@ from ...formats.bake.publish import check_replaceable, publish, staged_bake
 from ...formats.bake.sidecar import Source, write_sidecar
 from ...formats.bake.spool import temporary_spool
 from ...formats.bake.writer import checksum, feeds_for, write_textures
-from ...formats.players import write_players
+from ...formats.players import PAGE, write_players
 from ...options.bake import BakeOptions, frames_text
 from ...scene import files
 from ...scene.bake import velocity
@@ -72,8 +72,7 @@ def _run(what: list[Object] | Path, folder: Path, options: BakeOptions) -> Steps
     with staged_bake(folder) as staging:
         with open_source(what, options) as source, temporary_spool(staging) as spool:
             recording = Recording(source, options, spool)
-            feeds = feeds_for(recording.ranges(), options.encoding).values()
-            check_replaceable(folder, [name for feed in feeds for name in feed.channel.files])
+            check_replaceable(folder, _foreseen_files(recording))
             with closing(recording.record()) as reading:
                 for done, label in reading:
                     yield BakeProgress(0.4 * done, label)
@@ -104,6 +103,13 @@ def _run(what: list[Object] | Path, folder: Path, options: BakeOptions) -> Steps
         yield BakeProgress(1.0, "Moving the files into place")
         publish(staging, folder)
     return result
+
+
+def _foreseen_files(recording: Recording) -> list[str]:
+    """Most of what will be written, so that a file in the way is found before the work."""
+    feeds = feeds_for(recording.ranges(), recording.options.encoding).values()
+    textures = [name for feed in feeds for name in feed.channel.files]
+    return [*textures, Sidecar.table_file, Sidecar.glb_file, Sidecar.fbx_file, PAGE]
 
 
 def _write(recording: Recording, folder: Path, notes: list[str]) -> Steps[Sidecar]:

@@ -8,11 +8,9 @@ that is cut short, even by a kill, a journal of the moves lets `recover` put the
 import json
 import os
 import shutil
-import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
 
 from ...core.errors import InputError
 from .. import atomic
@@ -34,7 +32,7 @@ def staged_bake(folder: Path) -> Iterator[Path]:
     with atomic.staging_folder(folder) as staging:
         try:
             with (staging / _LOCK).open("wb", buffering=0) as lock:
-                _try_lock(lock)
+                atomic.try_lock(lock)
                 lock.write(b"held while this bake runs")
                 (staging / _NEW).mkdir()
                 yield staging / _NEW
@@ -82,7 +80,7 @@ def recover(folder: Path) -> None:
             if path.parent.is_symlink() or not path.is_file():
                 continue
             with path.open("r+b") as lock:
-                if not (_try_lock(lock) and lock.read(1)):
+                if not (atomic.try_lock(lock) and lock.read(1)):
                     continue
                 _settle(path.parent, folder)
             shutil.rmtree(path.parent)
@@ -117,19 +115,3 @@ def _move(source: Path, target: Path) -> None:
 def _is_inside(folder: Path, name: str) -> bool:
     plain = all(map(is_plain_name, str(name).split("/")))
     return plain and (folder / name).parent.resolve().is_relative_to(folder.resolve())
-
-
-def _try_lock(file: BinaryIO) -> bool:
-    """Take a lock that ends with this process, however that ends."""
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError:
-        return False
-    return True

@@ -22,7 +22,8 @@ _NO_FACES = re.compile(rb"^element (vertex|face) 0\s", re.MULTILINE)
 def numbered_files(folder: Path) -> list[Path]:
     """The one series of numbered files in a folder, in natural order: 9 comes before 10."""
     if not folder.is_dir():
-        raise InputError(f"cannot read {folder}: no such folder")
+        why = "it is a file; open it and bake its objects" if folder.exists() else "no such folder"
+        raise InputError(f"cannot read {folder} as a folder of meshes: {why}")
     series: dict[str, list[Path]] = {}
     try:
         for path in folder.iterdir():
