@@ -269,3 +269,13 @@ def test_speed_delay_and_another_frame_rate(tmp_path):
     preview.modifiers.clear()  # a new one takes the defaults, in every version
     preview.modifiers.new("Play", "NODES").node_group = tree
     assert_same(at(12, api.preview_bake(tmp_path)), at(3, source))
+
+
+@pytest.mark.skipif(not versions.HAS_EXACT_NORMALS, reason="nodes set normals from Blender 4.5")
+def test_plays_without_the_node_that_older_blenders_lack(tmp_path):
+    source = growing_ball()
+    api.bake(source, tmp_path)
+    preview = api.preview_bake(tmp_path)
+    nodes = preview.modifiers[0].node_group.nodes
+    nodes.remove(next(node for node in nodes if node.bl_idname == "GeometryNodeSetMeshNormal"))
+    assert_plays(preview, source, degrees=2)

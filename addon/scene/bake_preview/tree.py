@@ -52,12 +52,7 @@ def fill_tree(tree: Any, sidecar: Sidecar, images: Mapping[str, Image], names: L
         removal = graph.add("GeometryNodeRemoveAttribute", mesh)
         removal.inputs["Name"].default_value = name
         mesh = removal.outputs[0]
-    if versions.HAS_EXACT_NORMALS:
-        normal = graph.attribute(NORMAL, "FLOAT_VECTOR")
-        mesh = graph.value("GeometryNodeSetMeshNormal", mesh, normal, mode="FREE", domain="CORNER")
-    else:
-        mesh = _shaded_alike(graph, mesh, sidecar)
-    graph.add("NodeGroupOutput", mesh)
+    graph.add("NodeGroupOutput", _shaded(graph, mesh, sidecar))
     graph.arrange()
 
 
@@ -93,6 +88,17 @@ def _with_channels(
         else:
             mesh = graph.store(mesh, name, decoder.channel(key), "FLOAT_VECTOR")
     return mesh
+
+
+def _shaded(graph: Graph, mesh: Any, sidecar: Sidecar) -> Any:
+    alike = _shaded_alike(graph, mesh, sidecar)
+    if not versions.HAS_EXACT_NORMALS:
+        return alike
+    normal = graph.attribute(NORMAL, "FLOAT_VECTOR")
+    exact = graph.value("GeometryNodeSetMeshNormal", mesh, normal, mode="FREE", domain="CORNER")
+    # An older Blender that opens this file lacks that node, and gets nothing out of it.
+    points = graph.value("GeometryNodeAttributeDomainSize", exact)
+    return graph.value("GeometryNodeSwitch", points, alike, exact, input_type="GEOMETRY")
 
 
 def _shaded_alike(graph: Graph, mesh: Any, sidecar: Sidecar) -> Any:
