@@ -42,14 +42,16 @@ def demo(
         raise InputError("the demo replaces the open scene, so save that first")
     with atomic.staging_folder(folder):  # refuses a bad folder while the scene is still there
         files.clear()
-    basin, splash = demo_scene.add_basin(), demo_scene.add_splash()
-    counted = count(basin)
-    normals = split_normals(basin, angle_degrees=40)
-    strips = export_strips(basin, folder / "basin.glb")
-    baked = bake(splash, folder / "bake", loop="all", progress=progress)
+    # Clearing leaves a script without a window, which Blender's exporters need.
+    with bpy.context.temp_override(window=bpy.context.window_manager.windows[0]):
+        basin, splash = demo_scene.add_basin(), demo_scene.add_splash()
+        counted = count(basin)
+        normals = split_normals(basin, angle_degrees=40)
+        strips = export_strips(basin, folder / "basin.glb")
+        baked = bake(splash, folder / "bake", loop="all", progress=progress)
 
-    preview_bake(baked.directory)
-    splash.hide_viewport = splash.hide_render = True
-    demo_scene.add_stage()
+        preview_bake(baked.directory)
+        splash.hide_viewport = splash.hide_render = True
+        demo_scene.add_stage()
     demo_scene.save(folder / "demo.blend")
     return DemoResult(counted, normals, strips, baked, folder / "demo.blend")
