@@ -55,6 +55,7 @@ class VERTEXKIT_OT_bake(Operator):
         try:
             result = running.take_turn()
         except InputError as error:
+            figures.remember_refusal(context, self._request, error)
             self.report({"ERROR"}, sentence(str(error)))
             return {"CANCELLED"}
         if result is None:

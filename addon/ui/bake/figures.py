@@ -66,6 +66,11 @@ def remember(context: Context, request: Request, result: api.BakeResult) -> None
     _of_scene[context.scene.session_uid] = replace(found, quick=quick)
 
 
+def remember_refusal(context: Context, request: Request, error: InputError) -> None:
+    """A report goes when the pointer moves, and a long bake may fail with nobody watching."""
+    _of_scene[context.scene.session_uid] = _Figures(*_keys(context, request), None, str(error))
+
+
 def forget() -> None:
     _of_scene.clear()
     if bpy.app.timers.is_registered(_follow):
