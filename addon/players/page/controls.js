@@ -67,7 +67,7 @@ function showSettings(bake, clip, frame) {
   $("iso-value").value = $("iso").value;
   $("range").hidden = !channel;
   $("range").textContent = channel?.offset.slice(0, channel.components)
-    .map((least, i) => `${"RGB"[i]}: ${short(least)} to ${short(least + channel.scale[i])}`).join("\n") ?? "";
+    .map((least, i) => `${channel.components > 1 ? "RGB"[i] : "Range"}: ${short(least)} to ${short(least + channel.scale[i])}`).join("\n") ?? "";
 }
 
 function steer(canvas, camera, changed) {

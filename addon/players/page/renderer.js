@@ -1,6 +1,6 @@
 // Drawing one picture of the bake.
 
-const UNPAINTED = { solid: [0.62, 0.64, 0.68, 1], liquid: [0.02, 0.3, 0.72, 1], tinted: [1, 1, 1, 1] };
+const UNPAINTED = { solid: [0.62, 0.64, 0.68, 1], liquid: [0.005, 0.24, 0.62, 1], tinted: [1, 1, 1, 1] };
 const CHANNEL_BACKGROUND = [0.067, 0.082, 0.11, 1];
 const BLUR_TRIANGLES = 4e6;
 
@@ -66,12 +66,13 @@ class Renderer {
     };
   }
 
-  /** Uniforms that show a channel's range as black to white, in place of the colour. */
+  /** Uniforms that show a channel in place of the colour; a single number goes from blue to yellow. */
   channelAsColor(key) {
     const channel = this.bake.channels[key];
     const asStored = ["color", "alpha", "uv"].includes(key);
     const range = asStored ? {} : { offset: [0, 0, 0], scale: channel.scale.map((size) => Number(size > 0)) };
-    return { ...this.channelUniforms("color", { ...channel, ...range }), colored: true, grey: channel.components === 1 };
+    const grey = channel.components === 1;
+    return { ...this.channelUniforms("color", { ...channel, ...range }), colored: true, grey, ramped: grey && !asStored };
   }
 
   /** `shutter` is in frames, and 0 for no blur. `view` is "shaded" or the key of a channel. */
@@ -84,6 +85,7 @@ class Renderer {
       ...camera.view(gl.drawingBufferWidth / gl.drawingBufferHeight),
       colored: "color" in bake.channels,
       grey: false,
+      ramped: false,
       ...(shaded ? {} : this.channelAsColor(view)),
       take: [clip.first, clip.count, clip.length, Number(clip.loop)],
       radius: camera.radius,

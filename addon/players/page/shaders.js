@@ -12,7 +12,7 @@ uniform sampler2D table;
 uniform vec4 bake, take;
 uniform float seconds, shutterSeconds;
 uniform mat4 viewProjection;
-uniform bool colored, grey;
+uniform bool colored, grey, ramped;
 ${CHANNELS.map((c) => `uniform sampler2D ${c}High, ${c}Low; uniform vec3 ${c}Offset, ${c}Scale;`).join("\n")}
 centroid out vec3 point, normal, color;
 centroid out float alpha, thickness;
@@ -26,6 +26,7 @@ void main() {
     normal = normalize(vkRead(place, normalHigh, normalLow, normalOffset, normalScale));
     color = colored ? vkRead(place, colorHigh, colorLow, colorOffset, colorScale) : vec3(1.0);
     if (grey) color = color.rrr;
+    if (ramped) color = mix(vec3(0.15, 0.25, 0.7), vec3(1.0, 0.9, 0.3), color);
     corner = vec3(equal(ivec3(gl_VertexID % 3), ivec3(0, 1, 2)));
     uv = carrierUv;
     alpha = 1.0;
@@ -75,7 +76,7 @@ float lamp(vec3 ray, vec3 towards, float size, float blur) {
 }
 
 vec3 studio(vec3 ray, float blur) {
-    vec3 sky = mix(vec3(0.02, 0.03, 0.05), vec3(0.55, 0.75, 1.1), smoothstep(-0.2 - blur, 0.9, ray.z));
+    vec3 sky = mix(vec3(0.02, 0.03, 0.05), vec3(0.7, 1.0, 1.4), smoothstep(-0.1 - blur, 0.5 + blur, ray.z));
     return sky
         + vec3(70.0, 64.0, 56.0) * lamp(ray, vec3(-0.35, -0.65, 0.7), 0.2, blur)
         + vec3(9.0, 16.0, 24.0) * lamp(ray, vec3(0.6, 0.75, 0.35), 0.3, blur)
@@ -96,7 +97,9 @@ vec4 shade(vec3 n) {
 
     float cover = base.a;
 #if defined(HAS_THICKNESS)
-    cover *= mix(0.8, 0.16, exp(-3.0 * thickness / radius));
+    float deep = 1.0 - exp(-4.0 * thickness / radius);
+    cover *= mix(0.3, 0.85, deep);
+    body *= mix(vec3(1.0), base.rgb / max(max(base.r, base.g), max(base.b, 1e-4)), 0.6 * deep);
 #elif !defined(HAS_ALPHA)
     cover = min(cover, 0.35);
 #endif

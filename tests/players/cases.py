@@ -1,0 +1,77 @@
+"""The bakes under test, and comparisons with their sources."""
+
+import json
+
+import numpy as np
+
+EVERY_CASE = [
+    "liquid_strips",
+    "liquid_triangles",
+    "knight_vertices",
+    "knight_strips_half",
+    "monkey_rows_float",
+    "monkey_png8",
+    "ball_channels",
+]
+# How far the monkey and the ball move in a frame.
+SLIDE = np.array([0.25, 0.125, 0.0625])
+
+# From Blender's axes, as matrices on column vectors.
+GLTF_AXES = np.array([[1, 0, 0], [0, 0, 1], [0, -1, 0]])
+UNITY_AXES = np.array([[-1, 0, 0], [0, 0, 1], [0, -1, 0]])
+UNREAL_AXES = np.diag([100, -100, 100])
+# An object's own transform, without its translation: turned, unevenly scaled and mirrored.
+PLACED = np.array([[0.6, -0.8, 0], [0.8, 0.6, 0], [0, 0, 1]]) @ np.diag([-1.5, 0.75, 1])
+
+_SHARE_OF_RANGE = {"png16": 0.5 / 65535, "png8": 0.5 / 255, "half": 2**-12, "float": 2**-24}
+
+
+class Case:
+    """A bake's folder. The clip under test is its last."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.json = json.loads(self.text("bake.json"))
+        self.clip = self.json["clips"][-1]
+        self.take = [self.clip["first"], self.clip["count"], self.clip["length"], 0]
+        self.frames = (0, self.clip["count"] // 2, self.clip["count"] - 1)
+        self.fps = self.json["fps"]
+        self.saved = dict(np.load(folder.with_suffix(".npz")))
+
+    def text(self, name):
+        return (self.folder / name).read_text("utf-8")
+
+    def source(self, frame):
+        """(T, 3, 3) positions and normals, from Blender."""
+        return self.saved[f"points_{frame}"], self.saved[f"normals_{frame}"]
+
+    def assert_decoded(self, frame, points, normals, matrix, moved=0):
+        """Carrier corners that a shader put in the space of `matrix` are the source's triangles."""
+        points = (points @ np.linalg.inv(matrix).T).reshape(-1, 3, 3) - moved
+        normals = unit(normals @ matrix).reshape(-1, 3, 3)
+        wanted, wanted_normals = self.source(frame)
+        position = self.json["channels"]["position"]
+        allowed = max(position["scale"]) * _SHARE_OF_RANGE[position["encoding"]] + 1e-5
+        allowed += 0.01 * np.linalg.norm(moved)  # a velocity's scale is fitted
+
+        # Equal areas rule out triangles that should have collapsed.
+        assert abs(area(points) - area(wanted)) <= 0.01 * area(wanted) + 1e-6
+        turns = (np.arange(3)[:, None] + np.arange(3)) % 3
+        centres = points.mean(axis=1)
+        for index in range(0, len(wanted), len(wanted) // 100 + 1):
+            if area(wanted[index : index + 1]) < 1e-7:
+                continue
+            near = np.flatnonzero(abs(centres[:, 0] - wanted[index, :, 0].mean()) <= allowed)
+            same = abs(points[near][:, turns] - wanted[index]).max(axis=(2, 3)) <= allowed
+            assert same.any(), f"frame {frame} lacks triangle {index}"
+            cosines = (normals[near][:, turns] * wanted_normals[index]).sum(axis=3).min(axis=2)
+            assert cosines[same].max() > np.cos(np.radians(1))
+
+
+def unit(vectors):
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-30)
+
+
+def area(triangles):
+    edges = triangles[:, 1:] - triangles[:, :1]
+    return np.linalg.norm(np.cross(edges[:, 0], edges[:, 1]), axis=1).sum() / 2

@@ -1,0 +1,119 @@
+"""Bake the cases that the players are tested on, and keep what their sources look like.
+
+Run as `make_bakes.py GROUP FOLDER DATA`, in a process of its own, away from Mesa.
+"""
+
+import json
+import os
+import sys
+import traceback
+from pathlib import Path
+
+import bpy
+import numpy as np
+
+from support import baked
+from vertexkit import api
+
+ODD_NAME = '</script><b>"A\\ */ {{id}} `${1}` é'
+
+
+def bake(objects, folder, pose=lambda: 1, **options):
+    """Bake, and save the source at the last clip's first, middle and last frame, and the FBX.
+
+    `pose` makes the scene play that clip, and returns the frame at which it starts.
+    """
+    api.bake(objects, folder, engine="all", **options)
+    sidecar = json.loads((folder / "bake.json").read_text("utf-8"))
+    clip, arrays = sidecar["clips"][-1], {}
+    start = pose()
+    meshes = [bpy.data.objects[name] for name in sidecar["source"]["objects"]]
+    for frame in (0, clip["count"] // 2, clip["count"] - 1):
+        bpy.context.scene.frame_set(start + frame)
+        found = baked.evaluated([obj for obj in meshes if obj.type == "MESH"])
+        arrays[f"points_{frame}"], arrays[f"normals_{frame}"] = found
+
+    bpy.ops.import_scene.fbx(filepath=str(folder / "carrier.fbx"))
+    carrier = bpy.context.selected_objects[0]
+    matrix = np.array(carrier.matrix_world)
+    local = np.array([vertex.co for vertex in carrier.data.vertices])
+    local = local[[corner.vertex_index for corner in carrier.data.loops]]
+    arrays["fbx_points"] = local @ matrix[:3, :3].T + matrix[:3, 3]
+    for index, layer in enumerate(carrier.data.uv_layers[:2]):
+        arrays[f"fbx_uv{index}"] = np.empty((len(local), 2), np.float32)
+        layer.uv.foreach_get("vector", arrays[f"fbx_uv{index}"].ravel())
+    bpy.data.objects.remove(carrier)
+    np.savez(folder.with_suffix(".npz"), **arrays)
+
+
+def liquid(out, data):
+    bpy.ops.wm.alembic_import(filepath=str(data / "liquid.abc"), as_background_job=False)
+    objects = [bpy.data.objects["Liquid"]]
+    bake(objects, out / "liquid_strips", frames=range(1, 61), velocity="auto")
+    bake(objects, out / "liquid_triangles", frames=range(1, 61), layout="triangles")
+
+
+def knight(out, data):
+    bpy.ops.import_scene.gltf(filepath=str(data / "models" / "Knight.glb"))
+    rig = bpy.data.objects["Rig"]
+    objects = [obj for obj in rig.children_recursive if obj.type == "MESH"]
+    jump, walk = (
+        next(action for action in bpy.data.actions if action.name.startswith(name))
+        for name in ("Jump_Start", "Walking_A")
+    )
+
+    def pose():
+        rig.animation_data.use_nla = False
+        rig.animation_data.action = walk
+        if getattr(walk, "slots", None):
+            rig.animation_data.action_slot = walk.slots[0]
+        return int(walk.frame_range[0])
+
+    bake(objects, out / "knight_vertices", pose, clips=(jump.name, walk.name))
+    options = {"layout": "strips", "encoding": "half", "uv": True}
+    bake(objects, out / "knight_strips_half", pose, clips=(walk.name,), **options)
+
+
+def shapes(out, _data):
+    """Small ones. Each moves at a steady speed, so that where it is between frames is known."""
+    scene = bpy.context.scene
+    scene.frame_end = 9
+
+    def slide(obj):
+        for axis, speed in enumerate((0.25, 0.125, 0.0625)):
+            obj.driver_add("location", axis).driver.expression = f"{speed} * frame"
+
+    bpy.ops.mesh.primitive_monkey_add(rotation=(0.2, 0.1, 0.3))
+    monkey = bpy.context.object
+    monkey.name = ODD_NAME
+    slide(monkey)
+    bake([monkey], out / "monkey_rows_float", layout="vertices", rows=True, encoding="float")
+    bake([monkey], out / "monkey_png8", layout="triangles", encoding="png8", power_of_two=True)
+
+    # Two parts, an empty first frame, and every channel. Its colour tells its UVs.
+    ball = baked.ball(subdivisions=2)
+    baked.paint(ball, ODD_NAME, "Plain")
+    for material in ball.data.materials:
+        material.diffuse_color = (1, 1, 1, 1)
+    colors = ball.data.color_attributes.new("Color", "FLOAT_COLOR", "CORNER")
+    for color, uv in zip(colors.data, ball.data.uv_layers[0].uv, strict=True):
+        color.color = (*uv.vector, 0.25, 0.5)
+    ball.data.color_attributes.active_color = colors
+    ball.data.color_attributes.render_color_index = 0
+    speeds = ball.data.attributes.new("velocity", "FLOAT_VECTOR", "POINT")
+    speeds.data.foreach_set("vector", [6.0, 3.0, 1.5] * len(speeds.data))
+    ball.modifiers.new("Build", "BUILD").frame_duration = 3
+    slide(ball)
+    channels = {"uv": True, "color": True, "thickness": True, "attributes": ("velocity",)}
+    bake([ball], out / "ball_channels", layout="strips", velocity="auto", max_size=36, **channels)
+
+
+if __name__ == "__main__":
+    status = 0
+    try:
+        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+        globals()[sys.argv[1]](Path(sys.argv[2]), Path(sys.argv[3]))
+    except Exception:  # noqa: BLE001
+        traceback.print_exc()
+        status = 1
+    os._exit(status)  # bpy can hang as the interpreter exits
