@@ -28,7 +28,7 @@ function showFacts(bake) {
     + bake.table.width * bake.table.height * 4;
   const error = bake.error.position;
   const facts = {
-    Layout: `${bake.layout}, ${whole(bake.frame_count)} frames at ${short(bake.fps)} fps`,
+    Layout: `${bake.layout}, ${whole(bake.frame_count)} frame${bake.frame_count > 1 ? "s" : ""} at ${short(bake.fps)} fps`,
     Textures: `${textureNames(bake).length - 1} of ${bake.width} × ${bake.height}`,
     Memory: `${bytes < 2 ** 20 ? `${short(bytes / 1024)} KiB` : `${(bytes / 2 ** 20).toFixed(1)} MiB`} on the GPU`,
     Error: `${Number((1000 * error).toPrecision(2))} mm, normals ${bake.error.normal_degrees.toFixed(2)}°`,

@@ -85,7 +85,7 @@ namespace VertexKit.{{id}}
             var settings = Read(folder);
             if (PlayerSettings.colorSpace == ColorSpace.Gamma && settings.textures.Any(t => t.file.EndsWith(".exr")))
             {
-                Debug.LogError(folder + " has EXR textures, which Unity alters in Gamma colour space. Switch to Linear, or bake as png16.");
+                Debug.LogError(folder + " has EXR textures, which Unity can alter in Gamma colour space. Switch to Linear, or bake as png16.");
                 return;
             }
             foreach (var texture in settings.textures.GroupBy(t => t.file).Select(same => same.First()))
