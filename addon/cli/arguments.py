@@ -4,12 +4,14 @@ import argparse
 import importlib
 import os
 import pkgutil
+from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
 from .. import __version__
 from ..core.errors import InputError
 from ..formats import inputs
+from ..formats.bake.sidecar import SIDECAR, owned_files
 from ..options import suggestion
 from . import commands
 from .command import Command, add_option_flags, parse_options, same_file
@@ -84,8 +86,8 @@ def check(arguments: argparse.Namespace) -> None:
         if path and any(same_file(source, path) for source in input_files(arguments)):
             raise InputError(f"{path} is an input; choose another {flag}")
     out = result_file or getattr(arguments, "out", None)
-    if out and arguments.report and os.path.realpath(out) == os.path.realpath(arguments.report):
-        raise InputError(f"{out} is both --out and --report; choose another --report")
+    if arguments.report:
+        _check_report(arguments.report, out or getattr(arguments, "directory", None))
 
 
 def input_files(arguments: argparse.Namespace) -> list[Path]:
@@ -118,6 +120,17 @@ def _add_command(parser: argparse.ArgumentParser, command: Command) -> None:
     )
     parser.add_argument("--json", action="store_true", help="Print the result as JSON")
     parser.add_argument("--report", metavar="PATH", type=Path, help="Write the JSON to a file")
+
+
+def _check_report(report: Path, out: Path | None) -> None:
+    """`out` is a file, or the folder of a bake."""
+    if not out:
+        return
+    names = ["", SIDECAR]
+    with suppress(InputError, OSError):
+        names += owned_files(out)
+    if os.path.realpath(report) in (os.path.realpath(out / name) for name in names):
+        raise InputError(f"{report} is an output already; choose another --report")
 
 
 def _spell_paths(arguments: argparse.Namespace) -> None:

@@ -17,11 +17,17 @@ _OLDEST_BLENDER = (4, 2)
 _PR_SET_PDEATHSIG = 1
 
 
-def end_with_parent() -> None:
+def end_with_parent(parent: int) -> None:
     """After `kill -9` on a batch, its jobs must not go on writing beside those of a rerun."""
 
     def watch() -> None:
-        os.read(0, 1)  # returns when the parent's end of the pipe closes
+        if sys.platform == "win32":  # where a waiting read would block the loading of libraries
+            import _winapi
+
+            handle = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent)
+            _winapi.WaitForSingleObject(handle, _winapi.INFINITE)
+        else:
+            os.read(0, 1)  # returns when the parent's end of the pipe closes
         os._exit(1)
 
     if sys.platform == "linux":  # this works even while Blender's C code keeps threads waiting
@@ -50,9 +56,10 @@ def execute(request: dict[str, Any]) -> dict[str, Any]:
 
 def main(scratch: Path) -> None:
     try:
-        end_with_parent()
+        request = json.loads((scratch / "request.json").read_bytes())
+        end_with_parent(request.pop("parent"))
         (scratch / "started").touch()
-        result = execute(json.loads((scratch / "request.json").read_bytes()))
+        result = execute(request)
         (scratch / "result.json").write_text(json.dumps(result))
         sys.stderr.flush()
     finally:

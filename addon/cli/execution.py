@@ -34,6 +34,9 @@ def execute(argv: list[str], stamping: bool = False) -> Result:
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         result = Result(BAD_INPUT, [f"{place}{error.strerror or error}"])
+    except UnicodeEncodeError as error:
+        reason = f"{error.object!r} cannot be written as {error.encoding}; rename it"
+        result = Result(BAD_INPUT, [reason])
     except KeyboardInterrupt:
         return Result(INTERRUPTED, ["interrupted"])
     return replace(result, warnings=trace.warnings)

@@ -5,6 +5,7 @@ The process runs `child.py`. It reads a request from a scratch folder, and leave
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -13,7 +14,7 @@ import tempfile
 import threading
 import time
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..core.errors import InputError
@@ -36,6 +37,22 @@ class Launch:
     package: str = ""  # a copy of this package to run
 
 
+@dataclass
+class Watch:
+    """What a running command shares with another thread."""
+
+    stop: threading.Event = field(default_factory=threading.Event)
+    log: Path | None = None  # while it runs
+
+    def share_done(self) -> float | None:
+        """The last figure that a job's `text.Progress` printed, or None unless it is running."""
+        with suppress(OSError):
+            if log := self.log:
+                figures = re.findall(r"^ *(\d{1,3})% ", _tail(log), re.MULTILINE)
+                return min(int(figures[-1]) / 100, 1.0) if figures else 0.0
+        return None
+
+
 def own_blender() -> str:
     """The Blender that this runs in, or "" under pip, where bpy has no program."""
     bpy = sys.modules.get("bpy")
@@ -55,12 +72,12 @@ def copy_package(folder: Path) -> str:
     return str(shutil.copytree(PACKAGE, folder / PACKAGE.name))
 
 
-def run(argv: list[str], launch: Launch, stop: threading.Event | None = None) -> Result:
-    """Run a command to its end, or until it times out, `stop` is set or this is interrupted."""
+def run(argv: list[str], launch: Launch, watch: Watch | None = None) -> Result:
+    """Run a command to its end, or until it times out, is stopped or this is interrupted."""
     start = time.monotonic()
     try:
         with tempfile.TemporaryDirectory(prefix="vertexkit-", ignore_cleanup_errors=True) as name:
-            result = _run(argv, launch, Path(name), stop or threading.Event())
+            result = _run(argv, launch, Path(name), watch or Watch())
     except InputError as error:
         result = Result(BAD_INPUT, [str(error)])
     except OSError as error:
@@ -69,8 +86,9 @@ def run(argv: list[str], launch: Launch, stop: threading.Event | None = None) ->
     return replace(result, seconds=time.monotonic() - start)
 
 
-def _run(argv: list[str], launch: Launch, scratch: Path, stop: threading.Event) -> Result:
-    (scratch / "request.json").write_text(json.dumps({"argv": argv, "stamping": launch.as_job}))
+def _run(argv: list[str], launch: Launch, scratch: Path, watch: Watch) -> Result:
+    request = {"argv": argv, "stamping": launch.as_job, "parent": os.getpid()}
+    (scratch / "request.json").write_text(json.dumps(request))
     script = str(Path(launch.package or PACKAGE) / "cli" / "child.py")
     command = [sys.executable, "-P", script]
     if launch.blender:
@@ -90,9 +108,10 @@ def _run(argv: list[str], launch: Launch, scratch: Path, stop: threading.Event) 
         )
         opened.enter_context(child)
         opened.callback(_end, child, launch.as_job)
-        ended = _wait(child, launch.timeout, stop)
+        watch.log = scratch / "log"
+        ended = _wait(child, launch.timeout, watch.stop)
 
-    if not ended and stop.is_set():
+    if not ended and watch.stop.is_set():
         return Result(INTERRUPTED, ["interrupted"])
     if not ended:
         reason = f"it was stopped after the timeout of {launch.timeout:g} s"

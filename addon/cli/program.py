@@ -26,6 +26,9 @@ def run() -> NoReturn:
 
     Blender is loaded in a second process, so that even its crash ends in a line and a status.
     """
+    # A bare container may have such a locale, though its file names are UTF-8.
+    if sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":
+        os.execve(sys.executable, sys.orig_argv, os.environ | {"PYTHONUTF8": "1"})
     exit_now(_main(sys.argv[1:], supervised=True))
 
 
@@ -44,10 +47,13 @@ def _main(argv: list[str], supervised: bool) -> int:
         result = _result(argv, supervised)
     except KeyboardInterrupt:
         result = Result(INTERRUPTED, ["interrupted"])
-    if result.printed:
-        _print(result.printed, sys.stdout)
-    elif result.errors and "--json" in argv:
-        _print(json.dumps({"error": result.errors[0]}, indent=2), sys.stdout)
+    try:
+        if result.printed:
+            _print(result.printed, sys.stdout)
+        elif result.errors and "--json" in argv:
+            _print(json.dumps({"error": result.errors[0]}, indent=2), sys.stdout)
+    except OSError as error:
+        result = Result(BAD_INPUT, [f"cannot write to standard output: {error.strerror}"])
     # A refusal is one line, so it goes without the warnings that came before it.
     warnings = result.warnings if result.status != BAD_INPUT else []
     for line in (*(f"warning: {warning}" for warning in warnings), *result.errors):

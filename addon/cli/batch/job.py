@@ -13,7 +13,7 @@ class Job:
     command: str
     file: Path
     out: Path | None
-    writes: tuple[Path, ...]  # `out`, and a report
+    writes: tuple[Path, ...]  # `out`, the file that comes with it, and a report
     argv: tuple[str, ...]  # its command line, with full paths
     label: str  # for people: "bake sims/splash.abc"
     after: "Job | None" = None  # the job that writes its input

@@ -15,6 +15,8 @@ from . import checks, keys, paths
 from .job import Job
 
 _WRITTEN_KEYS = ("out", "report")
+# An output with the first ending comes with a file of the second.
+_COMPANIONS = {".gltf": ".bin", ".obj": ".mtl", ".bin": ".json"}
 
 
 def plan(path: Path, has_run: Callable[[Job], bool]) -> list[Job]:
@@ -121,6 +123,8 @@ def _job(entry: int, command: str, file: Path, inner: Path, values: Table, folde
     flags = [flag for key in sorted(values) for flag in keys.flags(command, key, values[key])]
     checks.check(keys.job_parsers()[command].parse_args([str(file), *flags]))
     writes = tuple(values[key] for key in _WRITTEN_KEYS if key in values)
+    if "out" in values and (ending := _COMPANIONS.get(values["out"].suffix.lower())):
+        writes += (values["out"].with_suffix(ending),)
     label = f"{command} {_shown(file, folder)}"
     return Job(entry, command, file, values.get("out"), writes, (command, str(file), *flags), label)
 

@@ -124,6 +124,14 @@ def _after_rows(
         np.ptp(np.ndarray(count, code, data, position + offset, size)) for offset, code in lengths
     ):
         return position + size * count
+    if len(properties) == 1 and properties[0][0] == "B":  # the usual faces, much faster
+        step = struct.calcsize(properties[0][1])
+        try:
+            for _ in range(count):
+                position += 1 + step * data[position]
+        except IndexError:
+            raise FaultError(CUT_SHORT) from None
+        return position
     for _ in range(count):
         position += row(position)[0]
     return position

@@ -1,7 +1,7 @@
 """What in a .blend would end the process as soon as Blender evaluates it.
 
 Blender evaluates a file as it opens it. The `version_update` handlers run just before that, so
-that is where such modifiers are found and switched off.
+that is where such modifiers and caches are found and switched off.
 """
 
 import functools
@@ -16,8 +16,9 @@ from typing import Any
 import bpy
 
 from ...core.errors import InputError
+from ...formats import inputs
 from ...formats.inputs import MAX_TRIANGLES
-from .needs import used_by
+from .needs import full_path, used_by
 
 _PROBE_SECONDS = 300
 
@@ -29,13 +30,17 @@ def guarded(path: Path) -> Iterator[None]:
 
     @bpy.app.handlers.persistent  # type: ignore[misc, untyped-decorator, unused-ignore]
     def disarm(*_: object) -> None:
-        found = {obj: reason for obj in bpy.data.objects if (reason := _hazard(obj))}
-        if found:
+        objects = {obj: reason for obj in bpy.data.objects if (reason := _hazard(obj))}
+        caches = {cache: reason for cache in bpy.data.cache_files if (reason := _damage(cache))}
+        if objects or caches:
             in_scene = used_by([bpy.context.scene])
-            reasons.extend(reason for obj, reason in found.items() if obj in in_scene)
+            found = (*objects.items(), *caches.items())
+            reasons.extend(reason for owner, reason in found if owner in in_scene)
         if reasons:
-            for modifier in (modifier for obj in found for modifier in obj.modifiers):
+            for modifier in (modifier for obj in objects for modifier in obj.modifiers):
                 modifier.show_viewport = False
+            for cache in caches:
+                cache.filepath = ""
 
     bpy.app.handlers.version_update.append(disarm)
     try:
@@ -60,6 +65,16 @@ def _hazard(obj: Any) -> str:
             f"the modifiers of {obj.name!r} would make about {triangles:,} triangles, "
             f"and the limit is {MAX_TRIANGLES:,}"
         )
+    return ""
+
+
+def _damage(cache: Any) -> str:
+    file = full_path(cache.filepath, cache.library)
+    if file.suffix.lower() == ".abc" and file.is_file():
+        try:
+            inputs.check(file)
+        except InputError as error:
+            return str(error)
     return ""
 
 

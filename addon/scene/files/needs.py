@@ -40,7 +40,7 @@ def check_needs(path: Path, objects: Sequence[Object] = ()) -> list[str]:
     warnings = []
     for used in sorted(used_by(objects or [bpy.context.scene]), key=lambda each: each.name_full):
         if used.is_missing and used.library:
-            library = _full(used.library.filepath, None)
+            library = full_path(used.library.filepath, None)
             problem = f"{path.name} links {used.name!r} from {library}, which " + (
                 "does not have it, or cannot be read" if library.exists() else "is missing"
             )
@@ -60,7 +60,7 @@ def needed_files(path: Path) -> list[Path]:
     """The files and folders that the open file may read beside itself. Some may not exist."""
     ending = path.suffix.lower()
     found = [
-        _full(holder.filepath, holder.library if holder.id_type != "LIBRARY" else None)
+        full_path(holder.filepath, holder.library if holder.id_type != "LIBRARY" else None)
         for kind in ("libraries", "cache_files", "images", "fonts", "volumes")
         for holder in getattr(bpy.data, kind)
         if holder.filepath not in ("", "<builtin>") and not getattr(holder, "packed_file", None)
@@ -80,21 +80,21 @@ def needed_files(path: Path) -> list[Path]:
 def _needed_caches(obj: Object, modifier: Any) -> Iterator[Path]:
     """The caches without which a modifier gives a wrong shape, rather than working it out."""
     if modifier.type == "MESH_SEQUENCE_CACHE" and (cache := modifier.cache_file):
-        file = _full(cache.filepath, cache.library)
+        file = full_path(cache.filepath, cache.library)
         yield file.parent if cache.is_sequence else file
     elif modifier.type == "MESH_CACHE" or (modifier.type == "MULTIRES" and modifier.is_external):
         if modifier.filepath:
-            yield _full(modifier.filepath, obj.library)
+            yield full_path(modifier.filepath, obj.library)
     elif modifier.type == "FLUID" and modifier.fluid_type == "DOMAIN":
         domain = modifier.domain_settings
         if domain.cache_type != "REPLAY" and domain.has_cache_baked_any:
-            yield _full(domain.cache_directory, obj.library)
+            yield full_path(domain.cache_directory, obj.library)
     for cache in _point_caches(modifier):
         if cache.use_external and cache.filepath:
-            yield _full(cache.filepath, obj.library)
+            yield full_path(cache.filepath, obj.library)
         elif cache.is_baked and cache.use_disk_cache:
             linked = obj.library and cache.use_library_path
-            home = _full(obj.library.filepath, None) if linked else Path(bpy.data.filepath)
+            home = full_path(obj.library.filepath, None) if linked else Path(bpy.data.filepath)
             yield home.with_name(f"blendcache_{home.stem}")
 
 
@@ -108,7 +108,7 @@ def _caches(obj: Any) -> Iterator[Path]:
             folders = [modifier.filepath]
         elif modifier.type == "FLUID" and modifier.domain_settings:
             folders = [modifier.domain_settings.cache_directory]
-        yield from (_full(folder, obj.library) for folder in folders if folder)
+        yield from (full_path(folder, obj.library) for folder in folders if folder)
 
 
 def _point_caches(modifier: Any) -> list[Any]:
@@ -133,5 +133,5 @@ def _usd_layers(path: Path) -> list[Path]:
     return []
 
 
-def _full(text: str, library: Any) -> Path:
+def full_path(text: str, library: Any) -> Path:
     return Path(os.path.normpath(bpy.path.abspath(text.replace("\\", "/"), library=library)))

@@ -8,6 +8,7 @@ from typing import Any
 import bpy
 from bpy.types import Object
 
+from ...core.errors import InputError
 from ...formats import atomic, endings, glb
 from .operators import call
 
@@ -57,6 +58,11 @@ def _save_copy(path: Path, failure: str) -> None:
     try:
         call("wm.save_as_mainfile", failure, filepath=str(beside), copy=True)
         beside.replace(path)
+    except InputError as error:
+        # Blender has removed what it wrote by then, and reports that in place of the cause.
+        if str(error).endswith("No such file or directory"):
+            raise InputError(f"{failure}: Blender could not save it; is the disk full?") from error
+        raise
     finally:
         for leftover in (beside, beside.with_suffix(".blend@")):
             leftover.unlink(missing_ok=True)
