@@ -57,11 +57,11 @@ def held_bake(folder):
     return {"command": "bake", "file": "held.blend", "out": "held bake", "run-scripts": True}
 
 
-def wait_until_held(folder, times=1):
+def wait_until_held(folder):
     """The ids of the process that is held, and of its parent."""
     held = folder / "held"
-    wait_for(lambda: held.exists() and held.read_text().count("\n") >= times)
-    return [int(word) for word in held.read_text().splitlines()[times - 1].split()]
+    wait_for(lambda: held.exists() and "\n" in held.read_text())
+    return [int(word) for word in held.read_text().splitlines()[0].split()]
 
 
 def release(folder):

@@ -121,9 +121,10 @@ def test_ctrl_c_and_kill_leave_whole_files_and_a_rerun_finishes(tmp_path):
     earlier = files_in(out)
     jobs = write_jobs(tmp_path, COUNT, job)
 
-    for times, number in enumerate((signal.SIGINT, signal.SIGKILL), 1):
+    for number in (signal.SIGINT, signal.SIGKILL):
+        (tmp_path / "held").unlink(missing_ok=True)
         with processes.start("batch", jobs, "--workers", 1) as batch:
-            worker, _ = processes.wait_until_held(tmp_path, times)
+            worker, _ = processes.wait_until_held(tmp_path)
             processes.wait_for(lambda: any(files_in(tmp_path / ".vertexkit").values()))
             os.killpg(batch.pid, number)
             _, printed = batch.communicate(timeout=processes.PATIENCE)
@@ -132,6 +133,7 @@ def test_ctrl_c_and_kill_leave_whole_files_and_a_rerun_finishes(tmp_path):
         if number == signal.SIGINT:
             assert (batch.returncode, printed.splitlines()[-1]) == (130, "vertexkit: interrupted")
 
+    assert list(out.glob(".vertexkit-*")), "the kill came before any work"
     processes.release(tmp_path)
     assert statuses(run("batch", jobs, "--json").stdout)[1] == "done"
     assert api.verify(out).frames == 3
