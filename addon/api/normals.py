@@ -151,6 +151,8 @@ def preview_creases(obj: Object, options: NormalsOptions) -> CreasePreview:
     if not options.split_copy:
         _refuse_linked([obj])
     trial = _trial(obj, options)
+    if trial.slowdown:
+        raise InputError(f"{obj.name}: {trial.slowdown}; Apply gives the count")
     new = trial.plan.at(options.angle_degrees)
     surface = trial.plan.surface
     corners = trial.plan.sharp_corners(new)
@@ -256,5 +258,7 @@ def _notes(trial: Trial) -> Iterator[str]:
     name = trial.obj.name
     for modifier in scene_objects.overriding_modifiers(trial.obj):
         yield f"{name}: the modifier {modifier} overrides these normals"
+    if trial.slowdown:
+        yield f"{name}: {trial.slowdown}"
     if not trial.options.merge_coincident and trial.plan.is_in_pieces:
         yield f"{name}: most faces are not joined; Merge Coincident smooths across them"

@@ -1,6 +1,7 @@
 """Crease normals beside the glTF exporter, and flat shading beside its lower bound."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import bpy
 import numpy as np
@@ -24,12 +25,12 @@ def _million_triangles() -> Iterator[Figure]:
     assert isinstance(original, bpy.types.Mesh)
     export = seconds(export_gltf)
 
-    def apply(**options: str | bool) -> float:
+    def apply(**options: Any) -> float:
         times = []
         for _ in range(3):
             obj.data = fresh = original.copy()
             fresh.update()  # so that no normals are cached
-            times.append(seconds(lambda: api.split_normals(obj, 2, **options), repeats=1))  # type: ignore[arg-type]
+            times.append(seconds(lambda: api.split_normals(obj, 2, **options), repeats=1))
             obj.data = original
             bpy.data.meshes.remove(fresh)
         return min(times)

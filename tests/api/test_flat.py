@@ -85,10 +85,10 @@ def test_materials_modifiers_shape_keys_and_shared_meshes_survive(tmp_path):
     assert check_export([morphed, twin, hidden], tmp_path).objects == result.objects
 
 
-def test_a_rigged_character_keeps_its_skin_and_clips(data, tmp_path):
-    check_export(api.open_file(data / "models/character.glb"), tmp_path)
+def test_a_rigged_mesh_keeps_its_skin_and_clips(data, tmp_path):
+    check_export(api.open_file(data / "models/blender_279_sausage_7400_binary.fbx"), tmp_path)
     ours, theirs = (glb.read(tmp_path / name) for name in ("shared.glb", "duplicated.glb"))
-    assert len(ours.buffer) <= len(theirs.buffer)
+    assert len(ours.buffer) < len(theirs.buffer)
     for part in ("skins", "animations"):
         assert len(ours.document[part]) == len(theirs.document[part]) > 0
 

@@ -8,7 +8,9 @@ import pytest
 
 from support import oracle
 from support.meshes import cube, mesh_object
+from support.random_meshes import random_object
 from vertexkit import api
+from vertexkit.options.normals import NormalsOptions
 from vertexkit.scene import arrays, files
 from vertexkit.scene.normals.shading import flags
 
@@ -153,6 +155,16 @@ def test_it_is_so_on_real_files(data, name, method):
     if name.endswith(".blend"):  # older exporters fail on the nodes of newer files
         bpy.data.batch_remove(bpy.data.materials)
     check_as_promised(method=method, merge_coincident=True)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_it_is_so_on_random_meshes(seed):
+    random_object(seed)
+    rng = np.random.default_rng(seed)
+    switches = [each.name for each in NormalsOptions.declared() if each.default is False]
+    options = {name: bool(rng.random() < 0.3) for name in switches if name != "selected_only"}
+    angle = float(rng.choice([0, 10, 30, 60, 180]))
+    check_as_promised(angle_degrees=angle, method=("fan", "corner")[seed % 2], **options)
 
 
 @pytest.mark.parametrize("angle", [0, 2, 30, 45, 90, 180])
@@ -372,6 +384,14 @@ def test_a_modifier_that_overrides_the_normals_is_named():
     obj = cube()
     obj.modifiers.new("Weighted", "WEIGHTED_NORMAL")
     assert "Weighted overrides" in api.preview_normals(obj).notes[0]
+
+
+def test_a_vertex_that_would_stall_the_panel_is_announced():
+    points = [(math.cos(i / 4000), math.sin(i / 4000), 0) for i in range(20_002)]
+    obj = mesh_object([*points, (0, 0, 1)], [(i, i + 1, 20_002) for i in range(20_001)])
+    with pytest.raises(api.InputError, match="a vertex has 20,001 faces"):
+        api.normals.preview_creases(obj, NormalsOptions(deformable=True))
+    assert "20,001 faces" in api.split_normals(obj, deformable=True).notes[0]
 
 
 def test_linked_data_is_refused_and_nothing_changes(tmp_path):

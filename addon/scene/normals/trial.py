@@ -18,6 +18,8 @@ from . import shading
 from .plan import Plan
 from .shading import Shading
 
+_MOST_FACES_AT_A_VERTEX = 20_000
+
 
 class Trial:
     """One mesh object under one set of options, at any angle. Do not keep it across edits."""
@@ -36,6 +38,15 @@ class Trial:
             if NORMAL in (field.cause, *field.follows):
                 leaders = weld.refine(leaders, field.values)
         self.exported_before = weld.group_count(leaders)
+
+    @property
+    def slowdown(self) -> str | None:
+        """Blender's own normals take quadratic time at a vertex with very many faces."""
+        vertices = self.plan.surface.corner_vertices
+        most = 0 if self.exact else int(np.bincount(vertices).max(initial=0))
+        if most <= _MOST_FACES_AT_A_VERTEX:
+            return None
+        return f"a vertex has {most:,} faces, for which Blender is slow to store 16-bit normals"
 
     def count(self, new: Shading) -> int:
         if self.plan.changes_nothing:

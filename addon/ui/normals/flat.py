@@ -25,7 +25,7 @@ def _shapes(context: Context) -> list[Object]:
 
 def _draw_options(layout: Any, holder: Any) -> None:
     column = layout.column()
-    column.use_property_split = True
+    column.use_property_split, column.use_property_decorate = True, False
     column.prop(holder, "face_values")
     row = column.row()
     row.active = holder.face_values != "palette"

@@ -44,7 +44,7 @@ class VERTEXKIT_OT_split_normals(Operator):
         panel = normals_options(context.scene)
         for declared in panel.declared():
             name, value = property_name(declared), getattr(panel, declared.name)
-            if not self.properties.is_property_set(name, ghost=False):
+            if not self.properties.is_property_set(name):
                 setattr(self, name, math.radians(value) if declared.unit == "degrees" else value)
         return self.execute(context)
 

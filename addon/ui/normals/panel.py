@@ -22,7 +22,7 @@ class VERTEXKIT_PT_normals(SidebarPanel):
         settings = context.scene.vertexkit_normals
         layout.prop(settings, "angle", slider=True)
         column = layout.column()
-        column.use_property_split = True
+        column.use_property_split, column.use_property_decorate = True, False
         draw_rule(column, settings)
         row = layout.row(align=True)
         row.prop(settings, "show_creases", toggle=True, icon="OVERLAY")
