@@ -47,7 +47,7 @@ class Cause:
 
     @property
     def label(self) -> str:
-        return f"{_LABELS[self.kind]} {self.name}".strip()
+        return _LABELS[self.kind] + (f": {self.name}" if self.name else "")
 
 
 NORMAL = Cause("normal")

@@ -25,7 +25,7 @@ class Fix:
     def label(self) -> str:
         if self.action == "merge":
             return "Merge equal slots"
-        return f"{self.action.title()} {self.cause.label}"
+        return f"{self.action.title()} {self.cause.name}"
 
 
 def offered(obj: Object, split: Corners) -> dict[Fix, int]:

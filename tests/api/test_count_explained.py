@@ -35,7 +35,7 @@ def add_lightmap(obj):
 
 
 def test_a_seam_on_a_hard_edge_is_free():
-    assert rows(api.count(cube())) == {"Hard edges": (16, 10), "UV UVMap": (0, 0)}
+    assert rows(api.count(cube())) == {"Hard edges": (16, 10), "UV: UVMap": (0, 0)}
 
 
 def test_memory_of_the_cube():
@@ -146,7 +146,7 @@ def test_selecting_what_only_a_modifier_splits_changes_nothing():
 def test_only_a_uv_map_that_nothing_reads_may_be_removed():
     obj = textured_cube()
     add_lightmap(obj)
-    assert offers(obj) == {"Remove UV Lightmap": 10}
+    assert offers(obj) == {"Remove Lightmap": 10}
     with pytest.raises(api.InputError, match="not safe"):
         api.fix_splits(obj, "remove", "uv", "UVMap")
     assert api.fix_splits(obj, "remove", "uv", "Lightmap") == 10
@@ -183,7 +183,7 @@ def test_an_unread_colour_may_be_removed():
     obj = textured_cube()
     colors = np.linspace(0, 1, 96, dtype=np.float32).reshape(-1, 4)
     set_attribute(obj.data, "Paint", "FLOAT_COLOR", "CORNER", colors)
-    assert offers(obj) == {"Remove Color Paint": 10}
+    assert offers(obj) == {"Remove Paint": 10}
     feed(obj.data.materials[0], "Roughness", "ShaderNodeVertexColor", layer_name="Paint")
     assert offers(obj) == {}
 
@@ -207,7 +207,7 @@ def test_snapping_removes_noise_and_keeps_seams_even_in_edit_mode():
     uvs = (arrays.attribute(obj.data, "UVMap") + noise).astype(np.float32)
     set_attribute(obj.data, "UVMap", "FLOAT2", "CORNER", uvs)
     bpy.ops.object.mode_set(mode="EDIT")
-    assert offers(obj) == {"Snap UV UVMap": 10}
+    assert offers(obj) == {"Snap UVMap": 10}
     assert api.fix_splits(obj, "snap", "uv", "UVMap") == 10
     assert obj.mode == "EDIT"
     assert oracle.export().vertices == 14

@@ -158,6 +158,7 @@ class Window:
                 settings = getattr(scene, name)
                 for key in list(settings.keys()):
                     settings.property_unset(key)
+            sys.modules["bl_ext.user_default.vertexkit.ui.overlay"].sync()
             scene.frame_set(1)
             bpy.context.space_data.show_region_ui = True
             bpy.ops.ed.undo_push(message="Empty")

@@ -66,5 +66,5 @@ def test_a_greyed_out_button_says_why(addon):
 
 def test_bad_input_is_an_error_report(addon):
     cube()
-    with pytest.raises(RuntimeError, match=r"^Error: Remove UV Other: that is not safe"):
+    with pytest.raises(RuntimeError, match=r"^Error: Remove Other: that is not safe"):
         bpy.ops.vertexkit.fix_splits(action="remove", kind="uv", layer="Other")

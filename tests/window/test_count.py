@@ -1,0 +1,167 @@
+"""The Count panel and its overlay, in the real window."""
+
+import itertools
+import time
+
+import numpy as np
+import pytest
+
+from support.installed import MODULE
+
+PANEL = "VERTEXKIT_PT_count"
+BLUE, VERMILLION = (86, 180, 233), (213, 94, 0)
+CORNERS = list(itertools.product((-1, 1), repeat=3))
+HIDDEN_CORNER = (-1, 1, -1)  # from the default view
+
+
+def wait_for_count(window, expected):
+    def exported():
+        texts = window.texts(PANEL)
+        return "Exported" in texts and texts[texts.index("Exported") + 1]
+
+    window.wait_until(lambda: exported() == expected)
+
+
+def marked(window, points, color, pixels=19):
+    """Whether enough of 5 x 5 pixels have the colour: by default a dot, not a line's end."""
+    matches = np.abs(np.asarray(window.screenshot(), int) - color).max(axis=2) < 12
+    return [
+        matches[y - 2 : y + 3, x - 2 : x + 3].sum() >= pixels for x, y in window.project(points)
+    ]
+
+
+@pytest.fixture
+def cube(window):
+    window.python("""
+        bpy.ops.mesh.primitive_cube_add()
+        bpy.context.region_data.view_distance = 12
+        bpy.ops.ed.undo_push(message="Cube")
+    """)
+    wait_for_count(window, "24")
+
+
+@pytest.fixture
+def recounts(window):
+    """The names of the objects counted since the last call."""
+    window.python(f"""
+        import {MODULE}.api as api
+        counted, real_count = [], api.count
+        api.count = lambda obj, **options: (counted.append(obj.name), real_count(obj, **options))[1]
+    """)
+
+    def since():
+        window.texts(PANEL)
+        time.sleep(0.6)
+        window.texts(PANEL)
+        return window.python("names = counted[:]; counted.clear(); names")
+
+    yield since
+    window.python("api.count = real_count")
+
+
+def test_marks_are_on_the_split_vertices_in_the_causes_colour(window, cube):
+    assert not any(marked(window, CORNERS, BLUE))
+    window.click("show_splits")
+    in_sight = [corner != HIDDEN_CORNER for corner in CORNERS]
+    window.wait_until(lambda: marked(window, CORNERS, BLUE) == in_sight)
+    assert marked(window, [(1, -1, 0)], BLUE, pixels=4) == [True]
+    window.click("xray", across=0.97)
+    assert all(marked(window, CORNERS, BLUE))
+
+    # Without the hard edges, the marks are on the vertices that have several UVs.
+    window.click('toggle_cause(kind="normal"', across=0.04)
+    seams = window.python("""
+        mesh, uvs = bpy.context.object.data, {}
+        for corner in mesh.loops:
+            uv = mesh.uv_layers[0].data[corner.index].uv
+            uvs.setdefault(mesh.vertices[corner.vertex_index].co[:], set()).add(uv[:])
+        [place for place in uvs if len(uvs[place]) > 1]
+    """)
+    assert marked(window, CORNERS, VERMILLION) == [list(corner) in seams for corner in CORNERS]
+
+    window.python("bpy.context.object.location.z = 3")
+    assert all(marked(window, [(x, y, z + 3) for x, y, z in seams], VERMILLION))
+    window.python("bpy.ops.object.mode_set(mode='EDIT'); bpy.ops.transform.resize(value=[0.5] * 3)")
+    moved = [(x / 2, y / 2, z / 2 + 3) for x, y, z in seams]
+    window.wait_until(lambda: all(marked(window, moved, VERMILLION)))
+
+
+def test_select_and_fix_with_undo(window, cube):
+    window.python("bpy.ops.object.shade_smooth(); bpy.ops.ed.undo_push(message='Smooth')")
+    wait_for_count(window, "14")
+    window.click('select_splits(kind="uv"', across=0.97)
+    edit_state = "bpy.context.mode, bpy.context.object.data.total_edge_sel"
+    assert window.python(edit_state) == ["EDIT_MESH", 7]
+
+    window.click("fix_splits")
+    assert window.python("len(bpy.context.object.data.uv_layers)") == 1  # it asks first
+    window.key("Return")
+    wait_for_count(window, "8")
+    window.undo()
+    wait_for_count(window, "14")
+
+
+def test_only_a_changed_object_is_recounted(window, cube, recounts):
+    window.python("""
+        bpy.ops.mesh.primitive_monkey_add(location=(3, 0, 0))
+        bpy.context.object.modifiers.new("Armature", "ARMATURE")
+        bpy.context.scene.vertexkit_count.scope = "scene"
+    """)
+    assert recounts() == ["Suzanne"]
+    window.python("""
+        bpy.ops.transform.translate(value=(0, 0, 1))
+        bpy.ops.view3d.view_orbit(type="ORBITLEFT"); bpy.ops.view3d.view_orbit(type="ORBITRIGHT")
+        bpy.ops.object.select_all(action="SELECT")
+        bpy.data.objects["Cube"].location.x -= 1
+        bpy.context.scene.vertexkit_count.budget = 100
+    """)
+    assert set(recounts()) <= {"Suzanne"}  # Blender rebuilds a skinned mesh when it moves
+    window.python("bpy.data.objects['Cube'].location.x -= 1")
+    assert recounts() == []
+    assert "1 object over budget" in window.texts(PANEL)
+    window.python("bpy.data.meshes['Cube'].shade_smooth(); bpy.data.meshes['Cube'].update()")
+    assert recounts() == ["Cube"]
+
+
+def test_a_heavy_mesh_waits_for_refresh(window):
+    window.python("""
+        bpy.ops.mesh.primitive_grid_add(x_subdivisions=399, y_subdivisions=399, calc_uvs=False)
+        bpy.context.object.display_type = "BOUNDS"
+    """)
+    window.wait_until(lambda: "Out of date" in window.texts(PANEL))
+    window.click("vertexkit.refresh", across=0.8)
+    wait_for_count(window, "160,000")
+
+
+def test_playback_recounts_nothing(window, cube, recounts):
+    window.python("""
+        bpy.context.object.modifiers.new("Wave", "WAVE")
+        bpy.ops.screen.animation_play()
+    """)
+    try:
+        assert recounts() == []
+        assert "Out of date" in window.texts(PANEL)
+    finally:
+        window.python("bpy.ops.screen.animation_cancel()")
+    window.wait_until(lambda: "Cube" in recounts())
+
+
+def test_a_click_in_the_list_selects_the_object(window, cube):
+    window.python("""
+        bpy.ops.mesh.primitive_monkey_add(location=(3, 0, 0))
+        bpy.ops.mesh.primitive_plane_add(location=(-3, 0, 0))
+        bpy.context.scene.vertexkit_count.scope = "scene"
+    """)
+    with window.opened("VERTEXKIT_PT_count_objects"):
+        wait_for_count(window, "1,994")
+        x, y = window.find("budget", across=0.3)
+        for row, name in enumerate(["Suzanne", "Cube"]):  # the largest first
+            window.click_at(x, y + 34 + 20 * row)
+            assert window.python("[obj.name for obj in bpy.context.selected_objects]") == [name]
+
+
+def test_a_closed_tab_leaves_no_handler(window, cube):
+    watching = "[f for f in bpy.app.handlers.depsgraph_update_post if 'vertexkit' in f.__module__]"
+    assert window.python(watching)
+    window.python("bpy.context.space_data.show_region_ui = False")
+    window.wait_until(f"bpy.context.object.location.x += 0.1; not {watching}")
