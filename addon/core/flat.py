@@ -1,6 +1,8 @@
 """A mesh's corners welded into the vertices that flat shading needs, one draw call at a time."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +16,7 @@ class Faces:
 
     rows: np.ndarray  # (T, 3) rows of a `Corners`
     numbers: np.ndarray  # (T,) the face that each was cut from
+    places: np.ndarray  # (V,) equal for the vertices that can stand in for each other
     normals: np.ndarray | None  # (T, 3)
     colors: np.ndarray | None  # (T, 4)
 
@@ -49,7 +52,7 @@ def by_provoking(corners: Corners, faces: Faces, convention: str) -> FlatMesh:
     given = [values for values in (faces.normals, faces.colors) if values is not None]
     labels = weld.weld_values(np.hstack(given)).indices
     primitives = []
-    for own, vertices, corner_of_vertex in _draw_calls(corners, faces):
+    for own, vertices, corner_of_vertex, duplicated in _draw_calls(corners, faces, labels):
         result = provoking.assign(vertices, labels[own], convention)
         carried = own[result.source_triangles]
         primitives.append(
@@ -57,7 +60,7 @@ def by_provoking(corners: Corners, faces: Faces, convention: str) -> FlatMesh:
                 vertices,
                 corner_of_vertex[result.source_vertices],
                 result.triangles,
-                result.duplicated,
+                duplicated,
                 result.lower_bound,
                 normals=None if faces.normals is None else faces.normals[carried],
                 colors=None if faces.colors is None else faces.colors[carried],
@@ -71,15 +74,14 @@ def by_palette(corners: Corners, faces: Faces) -> FlatMesh:
     assert faces.colors is not None
     colors = weld.weld_values(faces.colors)
     primitives = []
-    for own, vertices, corner_of_vertex in _draw_calls(corners, faces):
-        labels = colors.indices[own]
-        coded = palette.encode(vertices, labels, faces.numbers[own])
+    for own, vertices, corner_of_vertex, duplicated in _draw_calls(corners, faces, colors.indices):
+        coded = palette.encode(vertices, colors.indices[own], faces.numbers[own])
         primitives.append(
             FlatPrimitive(
                 vertices,
                 corner_of_vertex[coded.source_vertices],
                 coded.triangles,
-                duplicated=len(weld.weld(vertices.ravel(), [labels.repeat(3)]).rows),
+                duplicated,
                 lower_bound=len(corner_of_vertex),
                 codes=coded.codes,
             )
@@ -87,13 +89,19 @@ def by_palette(corners: Corners, faces: Faces) -> FlatMesh:
     return FlatMesh(tuple(primitives), faces.colors[colors.rows])
 
 
-def _draw_calls(corners: Corners, faces: Faces) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-    """For each: its triangles, their (T, 3) vertices from 0, and a corner of each vertex."""
-    vertices = corners.welded().indices[faces.rows]
+class _DrawCall(NamedTuple):
+    triangles: np.ndarray  # its own, among all
+    vertices: np.ndarray  # (T, 3), from 0
+    corner_of_vertex: np.ndarray
+    duplicated: int
+
+
+def _draw_calls(corners: Corners, faces: Faces, labels: np.ndarray) -> Iterator[_DrawCall]:
+    apart = corners.welded().indices[faces.rows]
+    joined = replace(corners, vertices=faces.places[corners.vertices]).welded().indices[faces.rows]
     numbers = corners.primitives[faces.rows[:, 0]]
-    calls = []
     for number in np.unique(numbers):
         own = np.flatnonzero(numbers == number)
-        welded = weld.weld(vertices[own].ravel())
-        calls.append((own, welded.indices.reshape(-1, 3), welded.rows))
-    return calls
+        welded = weld.weld(joined[own].ravel())
+        duplicated = len(weld.weld(apart[own].ravel(), [labels[own].repeat(3)]).rows)
+        yield _DrawCall(own, welded.indices.reshape(-1, 3), welded.rows, duplicated)

@@ -34,8 +34,6 @@ class Provoked:
     """(N,) the given vertex that each new one copies. Unused vertices are left out."""
     source_triangles: np.ndarray
     """(N,) a triangle at each new vertex, whose value it carries."""
-    duplicated: int
-    """The vertices that it takes to give every corner its triangle's value."""
     lower_bound: int
     """No assignment for these triangles takes fewer vertices."""
 
@@ -51,7 +49,7 @@ def assign(triangles: ArrayLike, values: ArrayLike, convention: str = "first") -
     if labels.shape != (len(given),):
         raise InputError(f"{len(given)} triangles need as many values, not shape {labels.shape}")
     if not len(given):
-        return Provoked(given, np.zeros(0, np.intp), np.zeros(0, np.intp), 0, 0)
+        return Provoked(given, np.zeros(0, np.intp), np.zeros(0, np.intp), 0)
 
     vertices, corners = _renumber(given)
     keys, slots = _renumber(corners << 32 | labels.astype(np.int64)[:, None])
@@ -78,9 +76,7 @@ def assign(triangles: ArrayLike, values: ArrayLike, convention: str = "first") -
     bound = len(used)
     if bound > len(vertices) and len(keys) < corners.size:
         bound = _lower_bound(corners, slots, slot_vertices, whole_groups)
-    return Provoked(
-        indices, vertices[slot_vertices[used]], triangle_of_slot[used], len(keys), bound
-    )
+    return Provoked(indices, vertices[slot_vertices[used]], triangle_of_slot[used], bound)
 
 
 def _renumber(numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

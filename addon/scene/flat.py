@@ -5,12 +5,12 @@ import dataclasses
 import numpy as np
 from bpy.types import Mesh, Object
 
-from ..core import flat
+from ..core import flat, weld
 from ..core.corners import exported_normals
 from ..options.normals import FlatOptions
 from . import arrays
 from .corners import read_corners, triangle_rows
-from .evaluated import exported_mesh
+from .evaluated import ExportedMesh, exported_mesh
 from .stand_in import readable, true_face_normals
 
 _REPLACED = {
@@ -41,14 +41,33 @@ def flatten(obj: Object, options: FlatOptions) -> tuple[flat.FlatMesh, bool]:
             matrix = np.array(source.skin.normal_matrix) if source.skin else None
             normals = exported_normals(true_face_normals(mesh), matrix).astype(np.float32)[numbers]
         colors = _face_colors(mesh)[numbers] if "color" in replaced else None
+        places = _places(source)
         has_colors = len(mesh.color_attributes) > 0
 
     kept = tuple(field for field in corners.fields if field.cause.kind not in replaced)
     corners = dataclasses.replace(corners, fields=kept)
-    faces = flat.Faces(rows, numbers, normals, colors)
+    faces = flat.Faces(rows, numbers, places, normals, colors)
     if options.face_values == "palette":
         return flat.by_palette(corners, faces), has_colors
     return flat.by_provoking(corners, faces, options.convention), has_colors
+
+
+def _places(source: ExportedMesh) -> np.ndarray:
+    """(V,) equal for vertices at one place in every pose, such as those split by an import."""
+    mesh = source.mesh
+    keys = mesh.shape_keys.key_blocks if source.shape_keys else []
+    shapes = [arrays.read(key.data, "co", np.float32, 3) for key in keys]
+    places = weld.weld(weld.weld_values(arrays.positions(mesh)).indices, shapes).indices
+    if source.skin is None:
+        return places
+    # Weights cannot be read in bulk, so only those that matter are read.
+    weights = np.zeros(len(places), np.int32)
+    known: dict[frozenset[tuple[int, float]], int] = {}
+    vertices = mesh.vertices
+    for index in np.flatnonzero(np.bincount(places)[places] > 1).tolist():
+        own = frozenset((each.group, each.weight) for each in vertices[index].groups)
+        weights[index] = known.setdefault(own, len(known))
+    return weld.weld(places, [weights]).indices
 
 
 def _face_colors(mesh: Mesh) -> np.ndarray:

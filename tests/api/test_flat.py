@@ -64,6 +64,23 @@ def test_a_cube_is_8_and_its_uv_seams_still_split(tmp_path, convention, uvs, cou
     ]
 
 
+def test_vertices_that_an_import_has_split_are_shared_unless_they_move_apart(tmp_path):
+    files.export_file([cube(uvs=False)], tmp_path / "split.glb")
+    (obj,) = api.open_file(tmp_path / "split.glb")
+    assert len(obj.data.vertices) == 24
+    assert check_export([obj], tmp_path).exported_vertices == 8
+
+    obj.shape_key_add()
+    key = obj.shape_key_add()
+    key.data[0].co.x, key.value = 2, 0
+    assert check_export([obj], tmp_path).exported_vertices == 9
+
+    bpy.ops.object.armature_add()
+    obj.parent = obj.modifiers.new("Rig", "ARMATURE").object = bpy.context.object
+    obj.vertex_groups.new(name="Bone").add(range(23), 1, "REPLACE")
+    assert check_export([obj, obj.parent], tmp_path).exported_vertices == 10
+
+
 def test_materials_modifiers_shape_keys_and_shared_meshes_survive(tmp_path):
     morphed = painted_monkey()
     api.split_normals(morphed, 80)

@@ -37,7 +37,7 @@ def test_a_cube_is_8_whichever_way_its_faces_are_cut(convention):
         quads = np.array([np.roll(quad, turn) for quad, turn in zip(CUBE, turns, strict=True)])
         triangles, values = quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3), np.arange(12) // 2
         result = assign(triangles, values, convention)
-        assert (len(result.source_vertices), result.lower_bound, result.duplicated) == (8, 8, 24)
+        assert (len(result.source_vertices), result.lower_bound) == (8, 8)
         check_drawn_alike(result, triangles, values, convention)
 
 
