@@ -18,7 +18,14 @@ PYTHON_FOR_BPY = {
     **dict.fromkeys(("4.2", "4.3", "4.4", "4.5", "5.0"), "3.11"),
     **dict.fromkeys(("5.1", "5.2", "5.3"), "3.13"),
 }
-LINTERS = ["ruff", "mypy", "import-linter", "fake-bpy-module-4.5", "numpy"]
+# Pinned, since a new release of a linter finds new faults in unchanged code.
+LINTERS = [
+    "ruff==0.17.8",
+    "mypy==2.5.0",
+    "import-linter==2.18",
+    "fake-bpy-module-4.5==20260730",
+    "numpy==2.4.6",
+]
 BLENDER_TESTS = ["tests/scene", "tests/api", "tests/cli", "tests/ui"]
 
 

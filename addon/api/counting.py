@@ -88,8 +88,8 @@ def _measure(
     corners = read_counted_corners(source, options)
     offered = {}
     if causes:
-        cost, split = core.explained_cost(corners, arrays.positions(mesh))
-        offered = fixes.offered(obj, split) if obj else {}
+        cost, what_if = core.explained_cost(corners, arrays.positions(mesh))
+        offered = fixes.offered(obj, cost.causes, what_if) if obj else {}
     else:
         cost = core.mesh_cost(corners, len(mesh.vertices))
     has_tangents = any(field.cause == TANGENT for field in corners.fields)

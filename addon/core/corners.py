@@ -24,7 +24,6 @@ _LABELS = {
     "shape_key": "Shape keys",
 }
 _EXPORTED_DECIMALS = 4
-_ROWS_IN_CACHE = 16384
 
 
 @dataclass(frozen=True)
@@ -133,8 +132,7 @@ def exported_normals(normals: np.ndarray, matrix: np.ndarray | None = None) -> n
     They are rounded, normalised, and turned by `matrix` if the mesh is skinned; zero becomes +Z.
     """
     result = np.empty(normals.shape, np.float32)
-    for start in range(0, len(normals), _ROWS_IN_CACHE):
-        block = slice(start, start + _ROWS_IN_CACHE)
+    for block in weld.blocks(len(normals)):
         result[block] = normalized(rounded(normals[block]), keep_zero=matrix is not None)
     return result if matrix is None else normalized(result @ matrix.T)
 

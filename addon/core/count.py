@@ -1,6 +1,7 @@
 """What one mesh costs on the GPU, and which cause each extra vertex is put down to."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,23 +46,37 @@ def mesh_cost(corners: Corners, blender_vertices: int) -> MeshCost:
     return _cost(corners, blender_vertices, *_weld_in_turn(corners))
 
 
-def explained_cost(corners: Corners, positions: np.ndarray) -> tuple[MeshCost, Corners]:
-    """The totals with causes and memory, and one row for each copy of a split vertex.
+@dataclass(frozen=True)
+class WhatIf:
+    """Prices a change to a mesh by welding again only the vertices that it can affect."""
 
-    Those rows are all that a what-if has to weld again: see `saving`.
-    """
+    exported: Corners  # one row for each exported vertex
+    split_by: dict[Cause, np.ndarray]  # (V,) bool for each cause that splits anything by itself
+
+    def affected(self, *causes: Cause) -> Corners:
+        """The exported vertices of every Blender vertex that one of `causes` splits."""
+        split = np.logical_or.reduce([self.split_by[c] for c in causes if c in self.split_by])
+        return self.exported.take(np.flatnonzero(split.take(self.exported.vertices)))
+
+    def saving_without(self, cause: Cause) -> int:
+        followers = (field.cause for field in self.exported.fields if cause in field.follows)
+        rows = self.affected(cause, *followers)
+        return len(rows.vertices) - rows.without(cause).exported_vertices()
+
+    def saving_with(self, cause: Cause, change: Callable[[Corners], np.ndarray]) -> int:
+        """The saving if a cause had the values that `change` gives for some of its rows."""
+        rows = self.affected(cause)
+        return len(rows.vertices) - rows.with_values(cause, change(rows)).exported_vertices()
+
+
+def explained_cost(corners: Corners, positions: np.ndarray) -> tuple[MeshCost, WhatIf]:
+    """The totals with causes and memory. A cause is listed even if another has paid for it."""
     rows, extras = _weld_in_turn(corners)
     exported = corners.take(rows)
-    copies = np.bincount(exported.vertices)
-    split = exported.take(np.flatnonzero(copies.take(exported.vertices) > 1))
-    costs = [CauseCost(c, extra, saving(split, split.without(c))) for c, extra in extras.items()]
-    causes = tuple(cost for cost in costs if cost.extra or cost.saving or _differs(split, cost))
+    what_if = WhatIf(exported, _split_by(exported, len(positions)))
+    causes = tuple(CauseCost(c, extras[c], what_if.saving_without(c)) for c in what_if.split_by)
     memory = _memory(corners, exported, positions)
-    return _cost(corners, len(positions), rows, extras, causes, memory), split
-
-
-def saving(split: Corners, changed: Corners) -> int:
-    return len(split.vertices) - changed.exported_vertices()
+    return _cost(corners, len(positions), rows, extras, causes, memory), what_if
 
 
 def _weld_in_turn(corners: Corners) -> tuple[np.ndarray, dict[Cause, int]]:
@@ -76,11 +91,14 @@ def _weld_in_turn(corners: Corners) -> tuple[np.ndarray, dict[Cause, int]]:
     return weld.leading_rows(leaders), extras
 
 
-def _differs(split: Corners, cost: CauseCost) -> bool:
-    """Whether a cause that costs nothing would split something alone, as a seam on a hard edge."""
-    leaders = weld.leaders_of(split.vertices)
-    own = (field.values for field in split.fields if field.cause == cost.cause)
-    return any(weld.differ_from_leaders(leaders, values).any() for values in own)
+def _split_by(exported: Corners, vertex_count: int) -> dict[Cause, np.ndarray]:
+    leaders = weld.leaders_of(exported.vertices)
+    split_by: dict[Cause, np.ndarray] = {}
+    for field in exported.fields:
+        vertices = exported.vertices[weld.differ_from_leaders(leaders, field.values)]
+        if len(vertices):
+            split_by.setdefault(field.cause, np.zeros(vertex_count, bool))[vertices] = True
+    return split_by
 
 
 def _cost(

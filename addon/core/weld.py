@@ -8,13 +8,14 @@ tip of a flat-shaded cone, is left to a sort.
 Equality is that of the glTF exporter: by bits, except that -0.0 equals 0.0.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 # An election that settles less than this share of the rows left is slower than sorting them.
 _LEAST_SHARE_SETTLED = 0.06
+_ROWS_IN_CACHE = 16384
 _HASH_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -59,7 +60,7 @@ def leaders_of(groups: np.ndarray) -> np.ndarray:
 def refine(leaders: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Split each group of `leaders` into the rows whose `values` are equal."""
     bits = comparable(values)
-    left = np.flatnonzero(rows_differ(bits, bits.take(leaders, axis=0)))
+    left = np.flatnonzero(_differ(bits, None, leaders))
     if not len(left):
         return leaders
     leaders = leaders.copy()
@@ -69,7 +70,7 @@ def refine(leaders: np.ndarray, values: np.ndarray) -> np.ndarray:
         elected[group[::-1]] = left[::-1]
         group = elected.take(group)
         leaders[left] = group
-        unsettled = np.flatnonzero(rows_differ(bits.take(left, axis=0), bits.take(group, axis=0)))
+        unsettled = np.flatnonzero(_differ(bits, left, group))
         stalled = len(unsettled) > (1 - _LEAST_SHARE_SETTLED) * len(left)
         left, group = left.take(unsettled), group.take(unsettled)
         if stalled:
@@ -79,8 +80,7 @@ def refine(leaders: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 
 def differ_from_leaders(leaders: np.ndarray, values: np.ndarray) -> np.ndarray:
-    bits = comparable(values)
-    return rows_differ(bits, bits.take(leaders, axis=0))
+    return _differ(comparable(values), None, leaders)
 
 
 def leading_rows(leaders: np.ndarray) -> np.ndarray:
@@ -116,6 +116,20 @@ def rows_differ(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return differ
 
 
+def blocks(count: int) -> Iterator[slice]:
+    """Slices small enough that the arrays between steps stay in the processor's cache."""
+    return (slice(start, start + _ROWS_IN_CACHE) for start in range(0, count, _ROWS_IN_CACHE))
+
+
+def _differ(bits: np.ndarray, rows: np.ndarray | None, others: np.ndarray) -> np.ndarray:
+    """Whether each of `rows`, or of all rows, differs from its row in `others`."""
+    differ = np.empty(len(others), bool)
+    for block in blocks(len(others)):
+        own = bits[block] if rows is None else bits.take(rows[block], axis=0)
+        differ[block] = rows_differ(own, bits.take(others[block], axis=0))
+    return differ
+
+
 def _leaders_by_sorting(groups: np.ndarray, bits: np.ndarray) -> np.ndarray:
     order = np.lexsort((*bits.T, groups))
     groups, bits = groups[order], bits[order]
@@ -128,9 +142,11 @@ def _leaders_by_sorting(groups: np.ndarray, bits: np.ndarray) -> np.ndarray:
 
 def _hashed(values: np.ndarray) -> np.ndarray:
     hashes = np.zeros(len(values), np.uint64)
-    for column in comparable(values).T:
-        hashes ^= column
-        for _ in range(2):
-            hashes *= _HASH_MULTIPLIER
-            hashes ^= hashes >> np.uint64(29)
+    for block in blocks(len(values)):
+        mixed = hashes[block]
+        for column in comparable(values[block]).T:
+            mixed ^= column
+            for _ in range(2):
+                mixed *= _HASH_MULTIPLIER
+                mixed ^= mixed >> np.uint64(29)
     return hashes

@@ -1,16 +1,18 @@
 """Changes that lower the count without changing what a material shows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 import bpy
 import numpy as np
 from bpy.types import Mesh, Object
 
-from ..core import count, splits
+from ..core import splits
 from ..core.corners import MATERIAL, Cause, Corners
+from ..core.count import CauseCost, WhatIf
 from . import arrays, versions
 
 Action = Literal["remove", "merge", "snap"]
@@ -28,27 +30,31 @@ class Fix:
         return f"{self.action.title()} {self.cause.name}"
 
 
-def offered(obj: Object, split: Corners) -> dict[Fix, int]:
-    """The fixes that are safe on `obj` and save something, with their savings.
-
-    `split` has a row for each copy of a split vertex.
-    """
+def offered(obj: Object, costs: Sequence[CauseCost], what_if: WhatIf) -> dict[Fix, int]:
+    """The fixes that are safe on `obj` and save something, with their savings."""
     if not isinstance(obj.data, Mesh) or not is_editable(obj):
         return {}
-    changed: dict[Fix, Corners] = {}
-    for cause in dict.fromkeys(field.cause for field in split.fields):
+    savings: dict[Fix, int] = {}
+    for cost in costs:
+        cause = cost.cause
+        if not cost.saving:
+            continue
         if cause == MATERIAL and (merged := _merged_slots(obj)) is not None:
-            indices = merged[split.values(cause).clip(max=len(merged) - 1)]
-            changed[Fix("merge", cause)] = split.with_values(cause, indices)
+            savings[Fix("merge", cause)] = what_if.saving_with(cause, partial(_in_slots, merged))
         elif cause.kind in {"uv", "color"} and cause.name in obj.data.attributes:
             if not _is_read(obj, cause):
-                changed[Fix("remove", cause)] = split.without(cause)
+                savings[Fix("remove", cause)] = cost.saving
             if cause.name in obj.data.uv_layers:
-                uvs = splits.snapped_uvs(split.vertices, split.values(cause))
-                if not np.array_equal(uvs, split.values(cause)):
-                    changed[Fix("snap", cause)] = split.with_values(cause, uvs)
-    savings = {fix: count.saving(split, corners) for fix, corners in changed.items()}
-    return {fix: saved for fix, saved in savings.items() if saved > 0}
+                savings[Fix("snap", cause)] = what_if.saving_with(cause, partial(_snapped, cause))
+    return {fix: saved for fix, saved in savings.items() if saved}
+
+
+def _in_slots(slots: np.ndarray, rows: Corners) -> np.ndarray:
+    return slots.take(rows.values(MATERIAL), mode="clip")
+
+
+def _snapped(cause: Cause, rows: Corners) -> np.ndarray:
+    return splits.snapped_uvs(rows.vertices, rows.values(cause))
 
 
 def apply(obj: Object, fix: Fix) -> None:
@@ -67,7 +73,7 @@ def apply(obj: Object, fix: Fix) -> None:
             with bpy.context.temp_override(object=obj):
                 active, obj.active_material_index = obj.active_material_index, slot
                 bpy.ops.object.material_slot_remove()
-                obj.active_material_index = min(active, len(obj.material_slots) - 1)
+                obj.active_material_index = min(active or 0, len(obj.material_slots) - 1)
     mesh.update()
 
 

@@ -77,12 +77,13 @@ class _Walk(Generic[T]):
         key = stored_as(obj, self._apply_modifiers)
         if key not in self._measured:
             with exported_mesh(obj, self._apply_modifiers) as source:
-                self._measured[key] = source and self._measure(source, obj)
+                self._measured[key] = self._measure(source, obj) if source else None
         return key
 
     def _instanced_by(self, obj: Object) -> Counter[Object | Hashable]:
         if obj.instance_type == "COLLECTION":
-            members = obj.instance_collection.all_objects if obj.instance_collection else []
+            collection = obj.instance_collection
+            members: list[Object] = list(collection.all_objects) if collection else []
             return Counter(member for member in members if _is_placed(member))
         if not (obj.is_instancer or self._has_node_instances(obj)):
             return Counter()

@@ -51,7 +51,7 @@ def select_edges(objects: Sequence[Object], cause: Cause, options: CountOptions)
         bpy.ops.object.mode_set(mode="OBJECT")
     for obj in layer.objects:
         obj.select_set(obj in found)
-    if layer.objects.active not in found:
+    if not any(obj == layer.objects.active for obj in found):
         layer.objects.active = next(iter(found))
     for obj, edges in found.items():
         assert isinstance(obj.data, Mesh)

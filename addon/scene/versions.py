@@ -88,7 +88,7 @@ def modifier_texts(modifier: bpy.types.Modifier) -> set[str]:
 
 
 def _texts_in(holder: bpy.types.bpy_struct) -> set[str]:
-    properties = holder.bl_rna.properties  # type: ignore[attr-defined]
+    properties = holder.bl_rna.properties
     return {getattr(holder, p.identifier) for p in properties if p.type == "STRING"}
 
 

@@ -80,7 +80,7 @@ CLASSES = (VERTEXKIT_PG_hidden_cause, VERTEXKIT_PG_count)
 
 
 def settings_of(context: Context) -> Any:
-    return context.scene.vertexkit_count  # type: ignore[attr-defined]
+    return context.scene.vertexkit_count
 
 
 def count_options(context: Context) -> CountOptions:
