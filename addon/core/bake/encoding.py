@@ -28,6 +28,8 @@ ENCODINGS = {
 # Directions and opacity need less precision than positions, in the same kind of file.
 COARSE_ENCODING = {"png16": "png8", "png8": "png8", "half": "half", "float": "half"}
 
+_STEPS = {"png16": 65535, "png8": 255}
+
 Vector = tuple[float, float, float]
 
 
@@ -60,28 +62,34 @@ class Codec:
 
     def encode(self, values: np.ndarray) -> list[np.ndarray]:
         """(N, components) values within the range as (N, 3) pixels, for each of its textures."""
-        steps = {"png16": 65535, "png8": 255}.get(self.encoding, 1)
+        steps = _STEPS.get(self.encoding, 1)
         sample_type = np.uint16 if self.encoding == "png16" else ENCODINGS[self.encoding].pixel_type
         samples: np.ndarray = np.zeros((len(values), 3), sample_type)
-        for axis in range(self.components):
-            if self.scale[axis]:
-                column = values[:, axis].astype(np.float64)
-                column -= self.offset[axis]
-                column *= steps / self.scale[axis]
-                samples[:, axis] = np.rint(column) if steps > 1 else column
+        for columns, offset, scale in self._groups():
+            if scale:
+                scaled = np.subtract(values[:, columns], offset, dtype=np.float64)
+                scaled *= steps / scale
+                samples[:, columns] = np.rint(scaled, out=scaled) if steps > 1 else scaled
         if self.encoding == "png16":
             return [(samples >> 8).astype(np.uint8), samples.astype(np.uint8)]
         return [samples]
 
     def decode(self, pixels: Sequence[np.ndarray]) -> np.ndarray:
         """The inverse of `encode`: (N, components) float32."""
-        samples, steps = pixels[0], 1
+        samples = pixels[0]
         if self.encoding == "png16":
-            samples, steps = samples.astype(np.uint16) << 8 | pixels[1], 65535
-        elif self.encoding == "png8":
-            steps = 255
+            samples = samples.astype(np.uint16) << 8 | pixels[1]
         values = np.empty((len(samples), self.components), np.float32)
-        for axis in range(self.components):
-            column = samples[:, axis].astype(np.float64)
-            values[:, axis] = self.offset[axis] + self.scale[axis] / steps * column
+        for columns, offset, scale in self._groups():
+            scaled = samples[:, columns].astype(np.float64)
+            scaled *= scale / _STEPS.get(self.encoding, 1)
+            scaled += offset
+            values[:, columns] = scaled
         return values
+
+    def _groups(self) -> list[tuple[int | slice, float, float]]:
+        """Columns with their offset and scale: all at once if they agree, which is faster."""
+        axes = list(zip(range(self.components), self.offset, self.scale, strict=False))
+        if len({axis[1:] for axis in axes}) == 1:
+            return [(slice(self.components), self.offset[0], self.scale[0])]
+        return [*axes]

@@ -25,6 +25,7 @@ class Joiner:
     def __init__(self) -> None:
         self._faces = empty_frame()
         self._triangles: list[np.ndarray] = []
+        self._instance_sizes = np.empty(0, np.intp)
 
     def join(self, pieces: Sequence[Piece]) -> Frame:
         """One frame of all instances. Mirrored ones are wound again, so that they face out."""
@@ -32,39 +33,37 @@ class Joiner:
             return empty_frame()
         matrices = np.concatenate([piece.matrices for piece in pieces])
         normal_matrices, mirrored = _normal_matrices(matrices)
-        ends = list(accumulate(len(piece.matrices) for piece in pieces))
-        spans = [slice(*span) for span in pairwise([0, *ends])]
+        counts = [len(piece.matrices) for piece in pieces]
+        spans = [slice(*span) for span in pairwise(accumulate(counts, initial=0))]
 
-        topology = digest(mirrored, np.array(ends), b"".join(p.mesh.topology for p in pieces))
+        topology = digest(mirrored, np.array(counts), b"".join(p.mesh.topology for p in pieces))
         triangles = [piece.mesh.triangles for piece in pieces]
         if topology != self._faces.topology or any(
             map(operator.is_not, triangles, self._triangles)
         ):
             self._faces = Frame(*_faces(pieces, [mirrored[span] for span in spans]), {}, topology)
             self._triangles = triangles
+            self._instance_sizes = np.repeat([len(p.mesh.positions) for p in pieces], counts)
 
         # For rows of vectors, and in the order in memory that the product is fast for.
         linear = np.ascontiguousarray(matrices[:, :3, :3].transpose(0, 2, 1))
         turns = {"position": linear, "velocity": linear, "normal": normal_matrices}
         layers = {}
         for name, (components, per_corner) in _kinds(pieces).items():
-            placed = []
-            for piece, span in zip(pieces, spans, strict=True):
-                local = filled_layer(piece.mesh, name, components, per_corner)
+            sources = [filled_layer(piece.mesh, name, components, per_corner) for piece in pieces]
+            rows = len(self._faces.corner_vertex) if per_corner else self._instance_sizes.sum()
+            values, start = np.empty((rows, components), np.float32), 0
+            for local, span, count in zip(sources, spans, counts, strict=True):
+                copies = values[start : start + count * len(local)].reshape(count, -1, components)
+                start += count * len(local)
                 if name in turns:
-                    copies = local @ turns[name][span]
+                    np.matmul(local, turns[name][span], out=copies)
                 else:
-                    copies = np.broadcast_to(local, (len(piece.matrices), *local.shape))
-                placed.append(copies.reshape(-1, components))
-            layers[name] = Layer(np.concatenate(placed), per_corner)
-
-        sizes = [len(piece.mesh.positions) for piece in pieces]
-        repeats = np.repeat(sizes, np.diff([0, *ends]))
-        positions = layers["position"].values + np.repeat(matrices[:, :3, 3], repeats, axis=0)
-        normals = replace(layers["normal"], values=unit(layers["normal"].values))
-        return replace(
-            self._faces, layers=layers | {"position": Layer(positions), "normal": normals}
-        )
+                    copies[:] = local
+            if name == "position":
+                values += np.repeat(matrices[:, :3, 3], self._instance_sizes, axis=0)
+            layers[name] = Layer(unit(values) if name == "normal" else values, per_corner)
+        return replace(self._faces, layers=layers)
 
 
 def filled_layer(frame: Frame, name: str, components: int, per_corner: bool) -> np.ndarray:

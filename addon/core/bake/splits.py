@@ -1,6 +1,7 @@
 """The exported vertices of a mesh, when corners must agree in every frame to be one."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -27,9 +28,14 @@ class Splits:
         corners[frame.corner_vertex] = np.arange(len(frame.corner_vertex))
         return cls(frame.corner_vertex.astype(np.intp), corners)
 
+    @cached_property
+    def _leaders(self) -> np.ndarray:
+        """(C,): for each corner, the one that stands for its exported vertex."""
+        return self.corners.take(self.exported)
+
     def refined(self, values: np.ndarray, tolerance: float = 0) -> "Splits":
         """Split further where corners of one exported vertex differ in these (C, K) values."""
-        own = values.take(self.corners, axis=0).take(self.exported, axis=0)
+        own = values.take(self._leaders, axis=0)
         differences = np.abs(np.subtract(values, own, out=own), out=own)
         if differences.max(initial=0) <= tolerance:
             return self
