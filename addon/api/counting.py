@@ -15,6 +15,7 @@ from ..options.count import CountOptions
 from ..scene import arrays, fixes, instances, splits
 from ..scene.corners import read_counted_corners
 from ..scene.evaluated import ExportedMesh
+from ..scene.modes import object_mode
 from .count_result import Count, Measured, summed, total
 from .files import as_objects
 
@@ -65,7 +66,7 @@ def fix_splits(
     """Apply one of a count's `fixes` wherever it is offered. Return the vertices saved."""
     listed = as_objects(objects)
     fix = fixes.Fix(action, Cause.named(kind, name))  # type: ignore[arg-type]
-    with fixes.object_mode():
+    with object_mode():
         before = count(listed, **options)
         offering = {
             each.name

@@ -9,7 +9,7 @@ from bpy.types import Object
 from ..core.errors import InputError
 from ..options.strips import StripsOptions
 from ..scene import arrays, face_order
-from ..scene.normals.objects import object_mode
+from ..scene.modes import object_mode
 from ..scene.stand_in import mesh_of
 from .files import as_objects
 

@@ -11,6 +11,7 @@ from bpy.types import Object
 from ..core.errors import InputError
 from ..core.flat import FlatMesh
 from ..formats import atomic, flat_glb, flat_shaders
+from ..formats.glb_pruning import without_unused
 from ..options.normals import FlatOptions
 from ..scene import files
 from ..scene.evaluated import MESH_LIKE
@@ -80,7 +81,7 @@ def export_flat(objects: Object | Iterable[Object], path: PathLike, **options: A
     shaders = {resolved.with_suffix(f".flat{ending}"): text for ending, text in sources.items()}
     result = _result(rows, chosen, (resolved, *shaders))
     with atomic.staged(resolved) as scratch:
-        scratch.write_bytes(flat_glb.without_unused(glb).to_bytes())
+        scratch.write_bytes(without_unused(glb).to_bytes())
         for shader, text in shaders.items():
             scratch.with_name(shader.name).write_text(text, "utf-8")
     return result

@@ -14,6 +14,7 @@ from ..options.normals import NormalsOptions
 from ..scene import files
 from ..scene.corners import read_corners
 from ..scene.instances import measure_drawn, stored_as
+from ..scene.modes import object_mode
 from ..scene.normals import objects as scene_objects
 from ..scene.normals import shading
 from ..scene.normals.trial import Trial, count_now
@@ -78,7 +79,7 @@ def split_normals(
     chosen = _options(angle_degrees=angle_degrees, method=method, **options)
     meshes = _meshes(objects, chosen)
     # A new object cannot be undone from within Edit Mode.
-    with scene_objects.object_mode(go_back=not chosen.split_copy):
+    with object_mode(go_back=not chosen.split_copy):
         trials = _trials(meshes, chosen)
         shadings = _shadings(trials, chosen)
         written: dict[Mesh, Mesh] = {}
@@ -135,7 +136,7 @@ def fit_normals(objects: Objects, budget: int, **options: Any) -> float | None:
 
 def clear_normals(objects: Objects) -> int:
     """Remove what `split_normals` wrote, and return from how many meshes."""
-    with scene_objects.object_mode():
+    with object_mode():
         applied = {obj.data: obj for obj in as_objects(objects) if has_split_normals(obj)}
         _refuse_linked(applied.values())
         for obj in applied.values():

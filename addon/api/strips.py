@@ -18,7 +18,7 @@ from ..core.geometry import Geometry, converted
 from ..core.strip_report import StripFigures, Tally
 from ..core.strips import Strips, stripify
 from ..formats import atomic, buffer_files, c_header, strip_glb
-from ..formats.flat_glb import without_unused
+from ..formats.glb_pruning import without_unused
 from ..formats.words import counted
 from ..options.strips import StripsOptions, format_of
 from ..scene import files

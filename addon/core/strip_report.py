@@ -135,12 +135,13 @@ def warning(found: StripFigures) -> str | None:
     """What to tell a user whose strips are no better than a list."""
     if found.bytes["strip"] < found.bytes["list"] and found.mean_length > _USELESS_LENGTH:
         return None
+    verdict = "barely help" if found.bytes["strip"] < found.bytes["list"] else "lose"
     if found.exported_vertices > found.triangles:
         return (
-            "strips lose here: flat shading or seams leave few shared vertices. "
+            f"strips {verdict} here: flat shading or seams leave few shared vertices. "
             "Use a list, shade smooth, or leave out the normals"
         )
-    return "strips lose here: they are too short to beat a list"
+    return f"strips {verdict} here: they are too short"
 
 
 def _drawn_triangles(batch: Batch) -> np.ndarray:

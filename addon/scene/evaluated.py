@@ -8,6 +8,8 @@ import bpy
 from bpy.types import Material, Mesh, Object, ShapeKey
 from mathutils import Matrix
 
+from .modes import flush_edits
+
 MESH_LIKE = frozenset({"MESH", "CURVE", "SURFACE", "FONT", "META"})
 
 
@@ -40,7 +42,7 @@ def exported_mesh(obj: Object, apply_modifiers: bool = True) -> Iterator[Exporte
     # Metaballs have no surface until they are evaluated.
     evaluate = obj.type == "META" or (apply_modifiers and (obj.type != "MESH" or obj.modifiers))
     if isinstance(obj.data, Mesh) and obj.data.is_editmode:
-        _flush_edits(obj)  # and read a copy below, as a mesh being edited hides its attributes
+        flush_edits(obj)  # and read a copy below, as a mesh being edited hides its attributes
     elif isinstance(obj.data, Mesh) and not evaluate:
         yield ExportedMesh(obj.data, slots, _exported_keys(obj.data), _skin(obj))
         return
@@ -69,12 +71,6 @@ def own_materials(mesh: Mesh, slots: tuple[Material | None, ...]) -> tuple[Mater
     """The materials that modifiers gave an evaluated mesh, or else its object's."""
     materials = tuple(material.original if material else None for material in mesh.materials)
     return slots if materials == (None,) else materials
-
-
-def _flush_edits(obj: Object) -> None:
-    # A linked duplicate shares the edit, but only the object in Edit Mode can write it back.
-    users = (each for each in (obj, *bpy.context.view_layer.objects) if each.data == obj.data)
-    next((each for each in users if each.mode == "EDIT"), obj).update_from_editmode()
 
 
 @contextmanager

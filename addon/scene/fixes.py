@@ -1,7 +1,6 @@
 """Changes that lower the count without changing what a material shows."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal
@@ -79,19 +78,6 @@ def apply(obj: Object, fix: Fix) -> None:
 
 def is_editable(obj: Object) -> bool:
     return not any(each.library or each.override_library for each in (obj, obj.data))
-
-
-@contextmanager
-def object_mode() -> Iterator[None]:
-    active = bpy.context.view_layer.objects.active
-    mode: Any = active.mode if active else "OBJECT"
-    if mode != "OBJECT":
-        bpy.ops.object.mode_set(mode="OBJECT")
-    try:
-        yield
-    finally:
-        if mode != "OBJECT":
-            bpy.ops.object.mode_set(mode=mode)
 
 
 def _users(obj: Object) -> list[Object]:

@@ -56,7 +56,8 @@ def select_edges(objects: Sequence[Object], cause: Cause, options: CountOptions)
     for obj, edges in found.items():
         assert isinstance(obj.data, Mesh)
         _select_only(obj.data, np.asarray(edges))
-    bpy.context.tool_settings.mesh_select_mode = (False, True, False)
+    # Through the scene: `context.tool_settings` leaves Blender 4.2 a dangling pointer.
+    bpy.context.scene.tool_settings.mesh_select_mode = (False, True, False)
     bpy.ops.object.mode_set(mode="EDIT")
     return sum(len(edges) for edges in found.values())
 

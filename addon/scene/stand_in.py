@@ -8,6 +8,7 @@ import numpy as np
 from bpy.types import Mesh, Object
 
 from . import arrays
+from .modes import flush_edits
 
 
 def mesh_of(obj: Object) -> Mesh:
@@ -19,9 +20,7 @@ def mesh_of(obj: Object) -> Mesh:
 def stand_in(obj: Object, apply_modifiers: bool) -> Iterator[Object]:
     """A copy with a mesh of its own, edits in progress included. It is removed afterwards."""
     if obj.data.is_editmode:
-        # A linked duplicate shares the edit, but only the object in Edit Mode can write it back.
-        users = (each for each in bpy.context.view_layer.objects if each.data == obj.data)
-        next((each for each in users if each.mode == "EDIT"), obj).update_from_editmode()
+        flush_edits(obj)
     twin = obj.copy()
     twin.data = mesh = mesh_of(obj).copy()
     try:

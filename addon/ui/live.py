@@ -37,19 +37,20 @@ class Entry(Generic[T]):
     stale: bool = True
     heavy: bool = False  # it stays stale until Refresh
     settings: Any = None  # those last asked for
-    seconds_per_corner: float = 0.0
+    last_corners: int = 0  # the size of the mesh when it was last worked out
+    last_seconds: float = 0.0
     depends_on: frozenset[int] = field(default_factory=frozenset)
 
 
 class LiveCache(Generic[T]):
     """The results of `compute(obj, settings)`, one for each object.
 
-    `seconds_per_corner` is a first guess at the cost; each object's own is then measured.
+    `seconds_per_corner` is a guess at the cost, for as much of a mesh as has not been timed.
     """
 
     def __init__(self, compute: Callable[[Object, Any], T], seconds_per_corner: float) -> None:
         self._compute = compute
-        self._first_guess = seconds_per_corner
+        self._seconds_per_corner = seconds_per_corner
         self.entries: dict[int, Entry[T]] = {}
         _caches.append(self)
 
@@ -57,7 +58,7 @@ class LiveCache(Generic[T]):
         """Safe in `draw`: it only notes what is wanted."""
         entry = self.entries.get(obj.session_uid)
         if entry is None:
-            entry = self.entries[obj.session_uid] = Entry(seconds_per_corner=self._first_guess)
+            entry = self.entries[obj.session_uid] = Entry()
         if entry.settings != settings:
             entry.settings, entry.stale, entry.heavy = settings, True, False
         if entry.stale:
@@ -69,17 +70,21 @@ class LiveCache(Generic[T]):
     def update(self, obj: Object, even_if_heavy: bool) -> None:
         entry = self.entries[obj.session_uid]
         corners = max(changes.evaluated_corner_count(obj), 1)
-        entry.heavy = not even_if_heavy and corners * entry.seconds_per_corner > STUTTER_SECONDS
+        # A small mesh's time is mostly overhead, so it must not be scaled up when the mesh grows.
+        timed = min(corners, entry.last_corners)
+        seconds = entry.last_seconds * timed / max(entry.last_corners, 1)
+        seconds += (corners - timed) * self._seconds_per_corner
+        entry.heavy = seconds > STUTTER_SECONDS and not even_if_heavy
         entry.depends_on = changes.dependencies(obj)
         if entry.heavy:
             return
         entry.stale = False  # even if it fails, so that a fault is not met again on every redraw
-        start = time.process_time()
+        start = time.thread_time()
         try:
             entry.value, entry.error = self._compute(obj, entry.settings), ""
         except InputError as error:
             entry.value, entry.error = None, str(error)
-        entry.seconds_per_corner = (time.process_time() - start) / corners
+        entry.last_corners, entry.last_seconds = corners, time.thread_time() - start
 
 
 @dataclass

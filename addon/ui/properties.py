@@ -11,7 +11,14 @@ from ..options import Option, Options
 OptionsT = TypeVar("OptionsT", bound=Options)
 ClassT = TypeVar("ClassT", bound=type)
 
-_SPELLINGS = {"gltf": "glTF", "uv": "UV", "uvs": "UVs", "exr": "EXR", "png8": "PNG 8", "png16": "PNG 16"}
+_SPELLINGS = {
+    "gltf": "glTF",
+    "uv": "UV",
+    "uvs": "UVs",
+    "exr": "EXR",
+    "png8": "PNG 8",
+    "png16": "PNG 16",
+}
 
 
 def with_options(options: type[Options]) -> Callable[[ClassT], ClassT]:

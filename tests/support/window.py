@@ -16,12 +16,15 @@ from support.requirements import require_program
 WIDTH, HEIGHT = 1300, 1500
 _ROW_STEP = 17  # less than a button's height
 _PATIENCE = 90
+_PANELS = ("count", "normals", "strips", "bake")
+_FIRST_HEADER, _HEADER_PITCH = 14, 27  # below the top of the sidebar
 
 
 class Window:
     def __init__(self, folder, display, process):
         self.folder, self.display, self.process = folder, display, process
         self._last_found = {}
+        self._open_panel = _PANELS[0]
 
     def python(self, source):
         """Run code in Blender and return its last expression, through JSON."""
@@ -50,6 +53,22 @@ class Window:
         # Each answer takes one turn of Blender's loop: events, then notifiers, then drawing.
         for _ in range(3):
             self.python("None")
+
+    def open_panel(self, tool):
+        """Click the headers, so that this tool's panel alone is open."""
+        if tool == self._open_panel:
+            return
+        left, bottom, width, height = self.region("UI")
+        self.move(left + width // 2, HEIGHT - bottom - height + _FIRST_HEADER)
+        self.key("Prior", "Prior")
+        for each in (self._open_panel, tool):
+            y = HEIGHT - bottom - height + _FIRST_HEADER + _PANELS.index(each) * _HEADER_PITCH
+            self.click_at(left + width // 2, y)
+            time.sleep(0.5)  # the panels slide
+            self.settle()
+        self._open_panel = tool
+        self.python("drawn.clear()")
+        assert self.texts(f"VERTEXKIT_PT_{tool}"), self.save_screenshot("not-open")
 
     def texts(self, panel):
         """The labels and button texts in an open panel."""

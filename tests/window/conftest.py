@@ -12,9 +12,13 @@ def blender_window(tmp_path_factory):
 
 
 @pytest.fixture
-def window(blender_window):
-    """The window on an empty scene. A traceback in Blender's console fails the test."""
+def window(blender_window, request):
+    """An empty scene, with the panel open that the test file is named for.
+
+    A traceback in Blender's console fails the test.
+    """
     blender_window.reset()
+    blender_window.open_panel(request.path.stem.removeprefix("test_"))
     seen = len(blender_window.log())
     yield blender_window
     assert "Traceback" not in blender_window.log()[seen:], blender_window.log()[seen:]

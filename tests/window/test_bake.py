@@ -5,7 +5,6 @@ import json
 import pytest
 
 from support.installed import MODULE
-from support.window import HEIGHT
 
 PANEL = "VERTEXKIT_PT_bake"
 STATE = """
@@ -14,8 +13,6 @@ STATE = """
      bpy.data.scenes.keys(), bpy.context.mode)
 """
 RUNNING = "any(tool.name == 'Bake' for tool in view()[0].modal_operators)"
-
-found_at = [HEIGHT]
 
 
 def contents(folder):
@@ -37,29 +34,14 @@ def folder(window, tmp_path):
     return tmp_path / "bake"
 
 
-def click(window, operator, across=0.5):
-    """The panel is the last, so it is searched from below, once the latest find has been tried."""
-    left, bottom, width, height = window.region("UI")
-    x, lowest = int(left + 15 + across * (width - 55)), HEIGHT - bottom - 5
-    window.move(left + 4, lowest - height // 2)
-    window.key("Next", "Next")
-    rows = range(lowest, lowest - height, -18)
-    for y in sorted(rows, key=lambda y: abs(y - found_at[-1])):
-        window.move(x, y)
-        if f"vertexkit.{operator}(" in (window.python("hovered()") or ""):
-            found_at.append(y)
-            return window.click_at(x, y)
-    raise AssertionError(f"no button for {operator}; see {window.save_screenshot('not-found')}")
-
-
 def bake(window):
-    click(window, "bake", 0.75)
+    window.click("vertexkit.bake(", 0.75)
     window.wait_until(lambda: "Baked" in window.texts(PANEL))
 
 
 def test_estimate_follows_the_settings_and_the_bake_agrees(window, folder):
     before = window.python(STATE)
-    click(window, "estimate_bake", 0.25)
+    window.click("vertexkit.estimate_bake(", 0.25)
     assert {"Estimated", "Strips", "8 frames", "3 Textures"} <= set(window.texts(PANEL))
     window.python("settings.layout = 'triangles'")
     window.wait_until(lambda: "Triangles" in window.texts(PANEL))
@@ -80,14 +62,14 @@ def test_verify_preview_undo_and_browser(window, folder, tmp_path):
     window.python(f"import os; os.environ['BROWSER'] = {str(browser)!r}")
     bake(window)
 
-    click(window, "verify_bake", 0.25)
+    window.click("vertexkit.verify_bake(", 0.25)
     window.wait_until(lambda: "The bake matches the scene" in window.log())
 
-    click(window, "open_bake_in_browser", 0.25)
+    window.click("vertexkit.open_bake_in_browser(", 0.25)
     opened = window.wait_until(lambda: next(tmp_path.glob("browser.url"), None))
     assert opened.read_text() == (folder / "preview.html").as_uri()
 
-    click(window, "preview_bake", 0.75)
+    window.click("vertexkit.preview_bake(", 0.75)
     triangles = window.python("""
         graph = bpy.context.evaluated_depsgraph_get()
         {o.name: len(o.evaluated_get(graph).data.loop_triangles) for o in bpy.data.objects}
@@ -100,7 +82,7 @@ def test_verify_preview_undo_and_browser(window, folder, tmp_path):
 def test_esc_leaves_the_scene_and_the_earlier_bake(window, folder):
     window.python("bpy.ops.vertexkit.bake(); settings.frames = '1:9000'")
     before = window.python(STATE), contents(folder)
-    click(window, "bake", 0.75)
+    window.click("vertexkit.bake(", 0.75)
     window.wait_until("bpy.context.scene.frame_current > 10")
     assert any(text.startswith("Reading frame") for text in window.texts(PANEL))
     window.move(300, 700)
@@ -114,7 +96,7 @@ def test_esc_leaves_the_scene_and_the_earlier_bake(window, folder):
 def test_a_refusal_midway_ends_the_bake(window, folder):
     before = window.python(STATE)
     window.python("settings.layout = 'vertices'")
-    click(window, "bake", 0.75)
+    window.click("vertexkit.bake(", 0.75)
     window.wait_until(lambda: "topology changes at frame" in " ".join(window.texts(PANEL)))
     window.key("Escape")  # the report
     assert not window.python(RUNNING)

@@ -165,3 +165,8 @@ def test_a_closed_tab_leaves_no_handler(window, cube):
     assert window.python(watching)
     window.python("bpy.context.space_data.show_region_ui = False")
     window.wait_until(f"bpy.context.object.location.x += 0.1; not {watching}")
+
+
+def test_a_small_mesh_that_grows_a_little_stays_live(window, cube):
+    window.python("bpy.context.object.modifiers.new('Subdivision', 'SUBSURF').levels = 4")
+    wait_for_count(window, "6,144")

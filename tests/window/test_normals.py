@@ -133,6 +133,7 @@ def test_the_count_follows_modifiers_and_the_selection_in_edit_mode(cylinder):
 
 
 def test_flat_shading_shows_its_saving_and_exports_it(cylinder, tmp_path):
+    cylinder.open_panel("count")
     with cylinder.opened("VERTEXKIT_PT_flat"):
         button = cylinder.find("vertexkit.export_flat")
         cylinder.save_screenshot("flat-shading")

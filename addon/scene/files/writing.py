@@ -10,6 +10,7 @@ from bpy.types import Object
 
 from ...core.errors import InputError
 from ...formats import atomic, endings, glb
+from ..modes import object_mode
 from .operators import call
 
 _GLTF = {"use_selection": True, "use_active_scene": True, "export_apply": True}
@@ -30,15 +31,18 @@ def export_file(objects: Sequence[Object], path: Path, **arguments: Any) -> None
     `arguments` go to Blender's exporter. An earlier file is replaced only by a whole one.
     """
     endings.check_exportable(path)
+    _export(objects, path, f"cannot write {path}", arguments)
+
+
+def _export(objects: Sequence[Object], path: Path, failure: str, arguments: dict[str, Any]) -> None:
     with atomic.staged(path) as scratch:
         # Exporters append their ending to a name that has it in upper case.
         written = scratch.with_suffix(scratch.suffix.lower())
-        failure = f"cannot write {path}"
         if written.suffix == ".blend":
             _save_copy(written, failure)
         else:
             name, defaults = _EXPORTERS[written.suffix]
-            with _selected(objects):
+            with object_mode(), _selected(objects):
                 call(name, failure, filepath=str(written), **defaults | arguments)
         written.rename(scratch)
         if written.suffix not in (".blend", ".glb", ".gltf", ".fbx"):  # these report a full disk
@@ -48,7 +52,7 @@ def export_file(objects: Sequence[Object], path: Path, **arguments: Any) -> None
 def export_glb(objects: Sequence[Object], **arguments: Any) -> glb.Glb:
     """What Blender's glTF exporter makes of the objects, to be reworked."""
     with atomic.staging_folder(Path(bpy.app.tempdir)) as folder:
-        export_file(objects, folder / "export.glb", **arguments)
+        _export(objects, folder / "export.glb", "Blender's glTF exporter failed", arguments)
         return glb.read(folder / "export.glb")
 
 
@@ -70,13 +74,10 @@ def _save_copy(path: Path, failure: str) -> None:
 
 @contextmanager
 def _selected(objects: Sequence[Object]) -> Iterator[None]:
-    """Select these objects and their armatures, hidden or not; then put back selection and mode."""
+    """Select these objects and their armatures, hidden or not; then put back the selection."""
     layer = bpy.context.view_layer
     wanted = {*objects, *filter(None, (obj.find_armature() for obj in objects))}
     active = layer.objects.active
-    mode: Any = active.mode if active else "OBJECT"
-    if mode != "OBJECT":
-        bpy.ops.object.mode_set(mode="OBJECT")
     selected = set(layer.objects.selected)
     locks = {obj: (obj.hide_viewport, obj.hide_select) for obj in wanted}
     # Objects in an excluded or hidden collection can be selected only through another.
@@ -106,5 +107,3 @@ def _selected(objects: Sequence[Object]) -> Iterator[None]:
         for obj in layer.objects:
             obj.select_set(obj in selected)
         layer.objects.active = active
-        if mode != "OBJECT":
-            bpy.ops.object.mode_set(mode=mode)

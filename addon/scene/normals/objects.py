@@ -1,7 +1,5 @@
 """Which objects can take new normals, what may undo them, and the split copy."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import bpy
@@ -32,20 +30,6 @@ def _overrides_normals(modifier: Any) -> bool:
     if modifier.type == "DATA_TRANSFER":
         return modifier.use_loop_data and "CUSTOM_NORMAL" in modifier.data_types_loops
     return modifier.type in {"WEIGHTED_NORMAL", "NORMAL_EDIT", "REMESH"}
-
-
-@contextmanager
-def object_mode(go_back: bool = True) -> Iterator[None]:
-    """Mesh data can be written only in Object Mode."""
-    active = bpy.context.view_layer.objects.active
-    mode: Any = active.mode if active else "OBJECT"
-    if mode != "OBJECT":
-        bpy.ops.object.mode_set(mode="OBJECT")
-    try:
-        yield
-    finally:
-        if mode != "OBJECT" and go_back:
-            bpy.ops.object.mode_set(mode=mode)
 
 
 def add_copy(obj: Object, mesh: Mesh) -> Object:

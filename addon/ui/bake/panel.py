@@ -25,6 +25,7 @@ def _form(layout: Any) -> Any:
 class VERTEXKIT_PT_bake(SidebarPanel):
     bl_label = "Bake"
     bl_order = 3
+    bl_options = {"DEFAULT_CLOSED"}  # noqa: RUF012
 
     def draw(self, context: Any) -> None:
         layout: Any = self.layout

@@ -16,6 +16,7 @@ _MOST_NOTES = 3
 class VERTEXKIT_PT_normals(SidebarPanel):
     bl_label = "Normals"
     bl_order = 1
+    bl_options = {"DEFAULT_CLOSED"}  # noqa: RUF012
 
     def draw(self, context: Any) -> None:
         layout: Any = self.layout

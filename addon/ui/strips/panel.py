@@ -20,6 +20,7 @@ Entries = list[Entry[list[MeshPreview]]]
 class VERTEXKIT_PT_strips(SidebarPanel):
     bl_label = "Strips"
     bl_order = 2
+    bl_options = {"DEFAULT_CLOSED"}  # noqa: RUF012
 
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
