@@ -113,6 +113,10 @@ class Corners:
             sources=rows if self.sources is None else self.sources.take(rows),
         )
 
+    def where(self, kept: np.ndarray) -> Self:
+        # On a flat-shaded mesh that is often every row, which is not worth a copy.
+        return self if kept.all() else self.take(np.flatnonzero(kept))
+
     def leaders(self) -> np.ndarray:
         leaders = weld.leaders_of(self.vertices)
         for field in self.fields:

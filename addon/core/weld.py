@@ -8,7 +8,7 @@ tip of a flat-shaded cone, is left to a sort.
 Equality is that of the glTF exporter: by bits, except that -0.0 equals 0.0.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,16 +44,18 @@ def weld_values(values: np.ndarray) -> Welded:
     return weld(buckets.astype(np.intp), [values])
 
 
-def count_distinct(values: np.ndarray) -> int:
-    """The number of distinct rows, told apart by a 64-bit hash."""
-    hashes = np.sort(_hashed(values))
+def count_distinct(arrays: Iterable[np.ndarray]) -> int:
+    """The number of distinct rows in one or more arrays together, told apart by a 64-bit hash."""
+    hashes = np.concatenate([_hashed(values) for values in arrays])
+    hashes.sort()
     return int(np.count_nonzero(hashes[1:] != hashes[:-1])) + min(len(hashes), 1)
 
 
 def leaders_of(groups: np.ndarray) -> np.ndarray:
     """For each row, the first row of its group: (R,) with leaders[leaders] == leaders."""
     first = np.empty(int(groups.max(initial=-1)) + 1, np.intp)
-    first[groups[::-1]] = np.arange(len(groups) - 1, -1, -1)
+    for block in reversed(blocks(len(groups))):  # of several writes, the last one stays
+        first[groups[block][::-1]] = np.arange(block.stop - 1, block.start - 1, -1)
     return first.take(groups)
 
 
@@ -83,16 +85,19 @@ def differ_from_leaders(leaders: np.ndarray, values: np.ndarray) -> np.ndarray:
     return _differ(comparable(values), None, leaders)
 
 
-def leading_rows(leaders: np.ndarray) -> np.ndarray:
-    return np.flatnonzero(leaders == np.arange(len(leaders)))
+def is_leader(leaders: np.ndarray) -> np.ndarray:
+    leads = np.empty(len(leaders), bool)
+    for block in blocks(len(leaders)):
+        np.equal(leaders[block], np.arange(block.start, block.stop), out=leads[block])
+    return leads
 
 
 def group_count(leaders: np.ndarray) -> int:
-    return int(np.count_nonzero(leaders == np.arange(len(leaders))))
+    return int(np.count_nonzero(is_leader(leaders)))
 
 
 def numbered(leaders: np.ndarray) -> Welded:
-    rows = leading_rows(leaders)
+    rows = np.flatnonzero(is_leader(leaders))
     number = np.empty(len(leaders), np.int32)
     number[rows] = np.arange(len(rows))
     return Welded(number.take(leaders), rows)
@@ -116,9 +121,10 @@ def rows_differ(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return differ
 
 
-def blocks(count: int) -> Iterator[slice]:
+def blocks(count: int) -> list[slice]:
     """Slices small enough that the arrays between steps stay in the processor's cache."""
-    return (slice(start, start + _ROWS_IN_CACHE) for start in range(0, count, _ROWS_IN_CACHE))
+    starts = range(0, count, _ROWS_IN_CACHE)
+    return [slice(start, min(start + _ROWS_IN_CACHE, count)) for start in starts]
 
 
 def _differ(bits: np.ndarray, rows: np.ndarray | None, others: np.ndarray) -> np.ndarray:

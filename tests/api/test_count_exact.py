@@ -204,3 +204,11 @@ def test_index_width_changes_where_the_exporter_changes_it(vertices, bits):
     assert ours.index_bits == bits
     assert any("32-bit" in note for note in ours.notes) == (bits == 32)
     assert ours.memory.indexed == pytest.approx(oracle.export().buffer_bytes, abs=3)
+
+
+def test_long_runs_of_loose_vertices_and_meshes_with_no_face():
+    points = [(i, i % 2, i % 3) for i in range(30000)]
+    mesh_object(points, [(0, 1, 29999), (1, 0, 29998)], smooth=False)
+    mesh_object(points[:3], [])
+    mesh_object([], [])
+    assert assert_exact().dropped_vertices == 29996 + 3

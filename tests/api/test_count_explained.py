@@ -41,7 +41,7 @@ def test_a_seam_on_a_hard_edge_is_free():
 def test_memory_of_the_cube():
     memory = api.count(cube(uvs=False)).memory
     assert memory.indexed == 24 * 24 + 36 * 2
-    assert memory.unrolled == 36 * 24
+    assert (memory.unrolled_vertices, memory.unrolled) == (36, 36 * 24)
     assert memory.per_attribute == (8 + 6) * 12 + 36 * 2 * 2
 
 

@@ -44,7 +44,8 @@ def test_estimate_follows_the_settings_and_the_bake_agrees(window, folder):
     window.click("vertexkit.estimate_bake(", 0.25)
     assert {"Estimated", "Strips", "8 frames", "3 Textures"} <= set(window.texts(PANEL))
     window.python("settings.layout = 'triangles'")
-    window.wait_until(lambda: "Triangles" in window.texts(PANEL))
+    # Once in the menu, and once in the figures.
+    window.wait_until(lambda: window.texts(PANEL).count("Triangles") == 2)
     estimated = window.texts(PANEL)
 
     bake(window)

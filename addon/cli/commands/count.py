@@ -15,7 +15,6 @@ from ..text import table
 
 _SUMMED = ("blender_vertices", "exported_vertices", "drawn_vertices", "triangles", "draw_calls")
 _HEADINGS = ("Blender", "Exported", "Drawn", "Triangles", "Draw calls")
-_LAYOUTS = {"indexed": "indexed", "unrolled": "unrolled", "per_attribute": "indexed per attribute"}
 
 Document = dict[str, Any]
 
@@ -70,8 +69,12 @@ def _text(file: Document) -> str:
         rows.append(["Total", *(file[key] for key in _SUMMED)])
     title = file["file"] + (" (an estimate for this engine)" if file["estimate"] else "")
     lines = [title, table(["Object", *_HEADINGS], rows), "", _causes(file), ""]
-    memory = (f"{byte_size(file['memory'][key])} {name}" for key, name in _LAYOUTS.items())
-    lines.append(f"GPU memory: {', '.join(memory)}; {file['index_bits']}-bit indices")
+    memory = file["memory"]
+    lines.append(
+        f"GPU memory: {byte_size(memory['indexed'])} with {file['index_bits']}-bit indices, "
+        f"{byte_size(memory['unrolled'])} unrolled to {memory['unrolled_vertices']:,} vertices, "
+        f"{byte_size(memory['per_attribute'])} with an index per attribute"
+    )
     if file["file_vertices"] is not None:
         lines.append(f"The file itself stores {file['file_vertices']:,} vertices")
     lines += [f"Fix: {fix['label']} saves {fix['saving']:,}" for fix in file["fixes"]]

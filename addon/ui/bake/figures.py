@@ -123,12 +123,12 @@ def _keys(context: Any, request: Request) -> tuple[Hashable, Hashable]:
 
 
 def _estimate(context: Context) -> _Figures:
-    request, start = read_request(context), time.process_time()
+    request, start = read_request(context), time.thread_time()
     try:
         value, error = api.estimate_bake(request.source, **request.options.keywords()), ""
     except InputError as refused:
         value, error = None, str(refused)
-    quick = time.process_time() - start < _QUICK_SECONDS
+    quick = time.thread_time() - start < _QUICK_SECONDS
     found = _Figures(*_keys(context, request), value, error, quick)
     _of_scene[context.scene.session_uid] = found
     redraw_viewports()

@@ -67,7 +67,8 @@ class VERTEXKIT_PT_count_cost(CountSubPanel):
         if total.memory:
             column = self.layout.column(align=True)
             figure(column, "Indexed", byte_size(total.memory.indexed))
-            figure(column, "Unrolled", byte_size(total.memory.unrolled))
+            unrolled = f"Unrolled ({total.memory.unrolled_vertices:,})"
+            figure(column, unrolled, byte_size(total.memory.unrolled))
             figure(column, "Index per Attribute", byte_size(total.memory.per_attribute))
 
 
