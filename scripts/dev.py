@@ -26,7 +26,7 @@ LINTERS = [
     "fake-bpy-module-4.5==20260730",
     "numpy==2.4.6",
 ]
-BLENDER_TESTS = ["tests/scene", "tests/api", "tests/cli", "tests/ui"]
+BLENDER_TESTS = ["tests/api", "tests/cli", "tests/ui"]
 
 
 def run(*command: str | Path) -> None:

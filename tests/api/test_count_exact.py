@@ -212,3 +212,8 @@ def test_long_runs_of_loose_vertices_and_meshes_with_no_face():
     mesh_object(points[:3], [])
     mesh_object([], [])
     assert assert_exact().dropped_vertices == 29996 + 3
+
+
+def test_subdivision_surface():
+    cube(smooth=True).modifiers.new("Subdivision", "SUBSURF").levels = 3
+    assert assert_exact().blender_vertices == 386

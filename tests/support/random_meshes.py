@@ -70,7 +70,8 @@ def random_object(seed):
     set_attribute(mesh, "material_index", "INT", "FACE", indices.astype("i"))
     if rng.random() < 0.4:
         _add_shape_keys(rng, obj)
-    for kind in ("MIRROR", "SUBSURF", "SIMPLE_DEFORM", "TRIANGULATE"):
+    # No Subdivision Surface: at the fins, its threads give another mesh from one run to the next.
+    for kind in ("MIRROR", "SOLIDIFY", "SIMPLE_DEFORM", "TRIANGULATE"):
         if rng.random() < 0.2:
             obj.modifiers.new(kind, kind)
     if rng.random() < 0.25:

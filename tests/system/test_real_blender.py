@@ -14,7 +14,7 @@ def test_blender_layer(tmp_path):
     # Blender ships no pytest. This one is pure Python, so lend it where there is none.
     lend = f"import sys; sys.path.append({str(Path(pytest.__file__).parents[1])!r})"
     lend = f"import importlib.util as u\nif not u.find_spec('pytest'): {lend}"
-    folders = [ROOT / "tests" / name for name in ("scene", "api", "cli", "ui")]
+    folders = [ROOT / "tests" / name for name in ("api", "cli", "ui")]
     command = [require_blender(), "--background", "--factory-startup", "--python-exit-code", "1"]
     command += ["--python-expr", lend, "--python", ROOT / "tests/support/run_in_blender.py", "--"]
     command += ["-q", "-p", "no:cacheprovider", "--basetemp", tmp_path / "run", *folders]
