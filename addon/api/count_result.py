@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -76,18 +76,17 @@ def summed(
     name: str, drawn: Iterable[Drawn[Measured]], notes: Iterable[str], options: CountOptions
 ) -> Count:
     drawn = tuple(drawn)
-    stored = list({each.key: each.measured for each in drawn}.values())
-    costs = [each.cost for each in stored]
-    exported = sum(cost.exported_vertices for cost in costs)
+    costs = _stored(drawn)
+    exported = sum(times * cost.exported_vertices for cost, times in costs)
     return Count(
         name=name,
-        blender_vertices=sum(cost.blender_vertices for cost in costs),
-        dropped_vertices=sum(cost.blender_vertices - cost.used_vertices for cost in costs),
+        blender_vertices=sum(times * cost.blender_vertices for cost, times in costs),
+        dropped_vertices=sum(times * (c.blender_vertices - c.used_vertices) for c, times in costs),
         exported_vertices=exported,
         drawn_vertices=sum(d.copies * d.measured.cost.exported_vertices for d in drawn),
         triangles=sum(d.copies * d.measured.cost.triangles for d in drawn),
         draw_calls=sum(d.copies * d.measured.cost.draw_calls for d in drawn),
-        index_bits=max((cost.index_bits for cost in costs), default=16),
+        index_bits=max((cost.index_bits for cost, _ in costs), default=16),
         estimate=options.profile != "gltf",
         causes=_causes(costs),
         fixes=_fixes({d.key: d.measured for d in drawn if d.origin == "own"}.values()),
@@ -107,12 +106,22 @@ def total(objects: Iterable[Count], options: CountOptions) -> Count:
     return dataclasses.replace(summed("", drawn, notes, options), objects=objects, over_budget=over)
 
 
-def _causes(costs: list[MeshCost]) -> tuple[CauseCount, ...]:
+def _stored(drawn: tuple[Drawn[Measured], ...]) -> list[tuple[MeshCost, int]]:
+    """Each distinct mesh, and how many times a file stores it."""
+    copies: Counter[Hashable] = Counter()
+    for each in drawn:
+        copies[each.key] += each.copies if each.stored_per_copy else 0
+    costs = {each.key: each.measured.cost for each in drawn}
+    return [(cost, max(copies[key], 1)) for key, cost in costs.items()]
+
+
+def _causes(costs: list[tuple[MeshCost, int]]) -> tuple[CauseCount, ...]:
     extra: Counter[Cause] = Counter()
     saving: Counter[Cause] = Counter()
-    for row in (row for cost in costs for row in cost.causes):
-        extra[row.cause] += row.extra
-        saving[row.cause] += row.saving
+    for cost, times in costs:
+        for row in cost.causes:
+            extra[row.cause] += times * row.extra
+            saving[row.cause] += times * row.saving
     ordered = sorted(extra, key=lambda cause: cause.rank)
     return tuple(CauseCount(c.kind, c.name, c.label, extra[c], saving[c]) for c in ordered)
 
@@ -127,14 +136,20 @@ def _fixes(stored: Iterable[Measured]) -> tuple[FixOffer, ...]:
     )
 
 
-def _memory(costs: list[MeshCost]) -> Memory | None:
-    parts = [dataclasses.astuple(cost.memory) for cost in costs if cost.memory]
+def _memory(costs: list[tuple[MeshCost, int]]) -> Memory | None:
+    parts = [
+        [times * size for size in dataclasses.astuple(cost.memory)]
+        for cost, times in costs
+        if cost.memory
+    ]
     return Memory(*map(sum, zip(*parts, strict=True))) if parts else None
 
 
 def _notes(drawn: tuple[Drawn[Measured], ...]) -> Iterable[str]:
     if any(each.origin == "nodes" for each in drawn):
         yield "Instances export only with Geometry Nodes Instances on in the exporter"
+    if any(each.stored_per_copy and each.origin == "object" for each in drawn):
+        yield "An object with modifiers is stored again for each instance; apply them"
     if any(each.measured.cost.index_bits > 16 for each in drawn):
         yield f"A draw call of over {MOST_VERTICES_FOR_16_BITS:,} vertices needs 32-bit indices"
     if any(each.measured.lacks_tangents for each in drawn):

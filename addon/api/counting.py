@@ -15,6 +15,7 @@ from ..options.count import CountOptions
 from ..scene import arrays, fixes, instances, splits
 from ..scene.corners import read_counted_corners
 from ..scene.evaluated import ExportedMesh
+from ..scene.hidden import is_evaluated
 from ..scene.modes import object_mode
 from .count_result import Count, Measured, summed, total
 from .files import as_objects
@@ -104,7 +105,9 @@ def _measure(
 
 def _notes(obj: Object, options: CountOptions) -> Iterable[str]:
     if any(m.show_viewport and m.type != "ARMATURE" for m in obj.modifiers):
-        if options.apply_modifiers:
+        if options.apply_modifiers and not is_evaluated(obj):
+            yield "The exporter ignores the modifiers of objects that are disabled in viewports"
+        elif options.apply_modifiers:
             yield "Modifiers are counted: turn on Apply Modifiers in the exporter"
         else:
             yield "Modifiers are not counted"

@@ -1,22 +1,27 @@
 """Flat shading without a vertex for every face: what it saves, and its export."""
 
+import math
+from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import bpy
+import numpy as np
 from bpy.types import Object
 
 from ..core.errors import InputError
 from ..core.flat import FlatMesh
 from ..formats import atomic, flat_glb, flat_shaders
+from ..formats.glb import Glb
 from ..formats.glb_pruning import without_unused
 from ..options.normals import FlatOptions
-from ..scene import files
-from ..scene.evaluated import MESH_LIKE
+from ..scene import arrays, files
+from ..scene.evaluated import MESH_LIKE, exported_mesh
 from ..scene.flat import flatten
 from ..scene.instances import stored_as
+from ..scene.stand_in import readable
 from .files import PathLike, as_objects
 
 
@@ -63,14 +68,18 @@ def export_flat(objects: Object | Iterable[Object], path: PathLike, **options: A
         as_objects(objects),
         export_apply=chosen.apply_modifiers,
         export_morph_normal=False,
-        export_current_frame=True,
     )
     rows: list[FlatObject] = []
+    named: defaultdict[str, list[Object]] = defaultdict(list)
+    for obj in bpy.data.objects:
+        named[obj.name].append(obj)
     for name, meshes in flat_glb.stored_meshes(glb):
-        obj = bpy.data.objects.get(name)
-        if obj is None:
-            raise InputError(f"{name} is an instance; make it real first")
-        flat, row = _flatten(obj, chosen)
+        if not named[name]:
+            raise InputError(
+                "instances of Geometry Nodes or particles, and metaballs, cannot be shaded flat; "
+                "make them real meshes first"
+            )
+        flat, row = _flatten(_owner(named[name], glb, meshes[0], chosen), chosen)
         try:
             flat_glb.rework(glb, meshes, flat, chosen)
         except InputError as error:
@@ -90,6 +99,26 @@ def export_flat(objects: Object | Iterable[Object], path: PathLike, **options: A
 def flat_saving(obj: Object, options: FlatOptions) -> tuple[Hashable, FlatObject]:
     """One object's figures for a panel, with what is equal for those stored once. Not public."""
     return stored_as(obj, options.apply_modifiers), _flatten(obj, options)[1]
+
+
+def _owner(namesakes: list[Object], glb: Glb, mesh: dict[str, Any], options: FlatOptions) -> Object:
+    """Which of the objects of one name, each from its own library, an exported mesh is of."""
+    if len(namesakes) == 1:
+        return namesakes[0]
+    exported = flat_glb.corner_positions(glb, mesh)
+
+    def difference(obj: Object) -> float:
+        with (
+            readable(obj, options.apply_modifiers) as owner,
+            exported_mesh(owner, options.apply_modifiers) as source,
+        ):
+            if source is None or 3 * arrays.triangle_count(source.mesh) != len(exported):
+                return math.inf
+            vertices = arrays.corner_vertices(source.mesh)[arrays.triangle_corners(source.mesh)]
+            own = arrays.positions(source.mesh)[vertices.ravel()]
+        return float(np.abs(np.sort(own, axis=0) - np.sort(exported, axis=0)).sum())
+
+    return min(namesakes, key=difference)
 
 
 def _flatten(obj: Object, options: FlatOptions) -> tuple[FlatMesh, FlatObject]:

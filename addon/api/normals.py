@@ -13,6 +13,7 @@ from ..core.normals.budget import smallest_angle
 from ..options.normals import NormalsOptions
 from ..scene import files
 from ..scene.corners import read_corners
+from ..scene.evaluated import ExportedMesh
 from ..scene.instances import measure_drawn, stored_as
 from ..scene.modes import object_mode
 from ..scene.normals import objects as scene_objects
@@ -27,7 +28,6 @@ Objects = Object | Iterable[Object]
 # of one degree, up to a mesh of this many corners, and longer in proportion beyond.
 _CORNERS_FOR_EACH_DEGREE = 50_000
 _LONGEST_STRIDE = 15
-_OTHER_SHAPES = {"CURVE", "SURFACE", "FONT"}
 _EXPORTER_KEYWORDS = {
     ".glb": ("export_apply", "export_tangents"),
     ".gltf": ("export_apply", "export_tangents"),
@@ -168,17 +168,22 @@ def preview_creases(obj: Object, options: NormalsOptions) -> CreasePreview:
 def untouched_vertices(objects: Objects, options: NormalsOptions) -> int:
     """What an export of the objects holds beside their own meshes: curves, text and instances."""
     listed = as_objects(objects)
-    if all(obj.type not in _OTHER_SHAPES and not obj.is_instancer for obj in listed):
+    if all(obj.type == "MESH" and not (obj.is_instancer or obj.modifiers) for obj in listed):
         return 0
     own = {stored_as(obj, options.apply_modifiers) for obj in listed if obj.type == "MESH"}
+
+    def measure(source: ExportedMesh, obj: Object | None) -> int:
+        if obj and stored_as(obj, options.apply_modifiers) in own:
+            return 0
+        return read_corners(source, options.tangents).exported_vertices()
+
     drawn = measure_drawn(
-        [obj for obj in listed if obj.type != "META"],
-        lambda source, _: read_corners(source, options.tangents).exported_vertices(),
+        [obj for obj in listed if obj.type != "META" or options.apply_modifiers],
+        measure,
         options.apply_modifiers,
-        node_instances=False,
+        node_instances=options.apply_modifiers,
     )
-    stored = {mesh.key: mesh.measured for meshes in drawn for mesh in meshes}
-    return sum(vertices for key, vertices in stored.items() if key not in own)
+    return sum({mesh.key: mesh.measured for meshes in drawn for mesh in meshes}.values())
 
 
 def export_with_normals(objects: Objects, path: PathLike, options: NormalsOptions) -> None:
@@ -186,7 +191,7 @@ def export_with_normals(objects: Objects, path: PathLike, options: NormalsOption
     resolved = files.resolve(path)
     names = _EXPORTER_KEYWORDS.get(resolved.suffix.lower(), ())
     keywords = dict(zip(names, (options.apply_modifiers, options.tangents), strict=False))
-    files.export_file(as_objects(objects), resolved, **keywords)
+    files.export_model(as_objects(objects), resolved, **keywords)
 
 
 def _options(**keywords: Any) -> NormalsOptions:

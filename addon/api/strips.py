@@ -168,8 +168,6 @@ def _as_glb(
     glb = files.export_glb(
         objects,
         export_apply=options.apply_modifiers,
-        export_gn_mesh=options.apply_modifiers,
-        export_current_frame=True,
         export_normals="normals" in options.attributes,
         export_texcoords="uvs" in options.attributes,
         export_tangents="tangents" in options.attributes,

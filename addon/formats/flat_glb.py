@@ -8,7 +8,7 @@ from ..core.errors import InputError
 from ..core.flat import FlatMesh, FlatPrimitive
 from ..options.normals import FlatOptions
 from .glb import INDEX_BUFFER, Glb
-from .strip_glb import data_of, drawing_like, named_meshes
+from .strip_glb import data_of, drawing_like, named_meshes, positions_of, triangles_of
 
 FORMAT_VERSION = 1
 _LARGEST_SHORT_INDEX = 65534  # glTF forbids the largest value of the type
@@ -20,6 +20,12 @@ def stored_meshes(glb: Glb) -> list[tuple[str, list[dict[str, Any]]]]:
     for name, mesh in named_meshes(glb):
         found.setdefault(tuple(map(data_of, mesh["primitives"])), (name, []))[1].append(mesh)
     return list(found.values())
+
+
+def corner_positions(glb: Glb, mesh: dict[str, Any]) -> np.ndarray:
+    """(3 T, 3) the corners of all of a mesh's triangles, in Blender's axes."""
+    parts = [positions_of(glb, p)[triangles_of(glb, p).ravel()] for p in mesh["primitives"]]
+    return np.concatenate(parts)[:, [0, 2, 1]] * np.array([1, -1, 1], np.float32)
 
 
 def rework(glb: Glb, meshes: list[dict[str, Any]], flat: FlatMesh, options: FlatOptions) -> None:

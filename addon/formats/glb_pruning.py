@@ -15,22 +15,23 @@ def without_unused(glb: Glb) -> Glb:
     references += [(primitive, "indices") for primitive in primitives]
     references += [(skin, "inverseBindMatrices") for skin in document.get("skins", [])]
     references += [(sampler, key) for sampler in samplers for key in ("input", "output")]
-    accessors = _keep_referenced(document, "accessors", references)
+    accessors = keep_referenced(document, "accessors", references)
 
     sparse = [each["sparse"] for each in accessors if "sparse" in each]
     holders = [*accessors, *document.get("images", [])]
     holders += [each[part] for each in sparse for part in ("indices", "values")]
     buffer = bytearray()
-    for view in _keep_referenced(document, "bufferViews", [(h, "bufferView") for h in holders]):
+    for view in keep_referenced(document, "bufferViews", [(h, "bufferView") for h in holders]):
         buffer += bytes(-len(buffer) % 4)
         start, view["byteOffset"] = view.get("byteOffset", 0), len(buffer)
         buffer += glb.buffer[start : start + view["byteLength"]]
     return Glb(document, buffer)
 
 
-def _keep_referenced(
+def keep_referenced(
     document: dict[str, Any], collection: str, references: list[tuple[dict[str, Any], str]]
 ) -> list[dict[str, Any]]:
+    """Drop the items that no (holder, key) refers to, renumber the rest, and return them."""
     numbers: dict[int, int] = {}
     for holder, key in references:
         if key in holder:

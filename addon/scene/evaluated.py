@@ -10,7 +10,8 @@ from mathutils import Matrix
 
 from .modes import flush_edits
 
-MESH_LIKE = frozenset({"MESH", "CURVE", "SURFACE", "FONT", "META"})
+CURVE_LIKE = frozenset({"CURVE", "SURFACE", "FONT"})
+MESH_LIKE = CURVE_LIKE | {"MESH", "META"}
 
 
 @dataclass(frozen=True)

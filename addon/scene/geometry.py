@@ -17,6 +17,7 @@ from ..options.strips import StripsOptions
 from . import arrays
 from .corners import read_corners, triangle_rows
 from .evaluated import MESH_LIKE, ExportedMesh, exported_mesh, own_materials
+from .hidden import revealed
 from .instances import stored_as
 from .stand_in import readable
 
@@ -54,13 +55,15 @@ def read_geometries(
     objects: Sequence[Object], options: StripsOptions, for_gltf: bool
 ) -> list[Geometry]:
     """The meshes as a file stores them, each with all the places where it is drawn."""
-    bpy.context.view_layer.update()  # a script may just have moved an object
     stored: dict[Hashable, Geometry] = {}
     matrices: dict[Hashable, list[np.ndarray]] = {}
-    for obj in objects:
-        for key, geometry in read_geometry(obj, options, for_gltf):
-            stored.setdefault(key, geometry)
-            matrices.setdefault(key, []).append(geometry.matrices)
+    # A hidden object has neither its instances nor, in a file just opened, its matrix.
+    with revealed(filter(can_draw, objects)):
+        bpy.context.view_layer.update()  # a script may just have moved an object
+        for obj in objects:
+            for key, geometry in read_geometry(obj, options, for_gltf):
+                stored.setdefault(key, geometry)
+                matrices.setdefault(key, []).append(geometry.matrices)
     return [dataclasses.replace(v, matrices=np.concatenate(matrices[k])) for k, v in stored.items()]
 
 
@@ -96,7 +99,9 @@ def _draws_itself(obj: Object) -> bool:
 def _key(obj: Object, options: StripsOptions, for_gltf: bool) -> Hashable:
     # glTF can draw the same vertices with other materials.
     materials = () if for_gltf else (slot.name for slot in obj.material_slots)
-    return (stored_as(obj, options.apply_modifiers), *materials)
+    # The exporter stores curves that share their data once, whatever their modifiers.
+    apart = not for_gltf and options.apply_modifiers and obj.modifiers
+    return (obj.session_uid if apart else stored_as(obj, options.apply_modifiers), *materials)
 
 
 def _instanced(
@@ -120,7 +125,9 @@ def _instanced(
         if original == obj and (not has_nodes or instance.persistent_id[1] == _NO_LEVEL):
             continue
         is_object = mesh == original.evaluated_get(depsgraph).data
-        key = _key(original, options, for_gltf) if is_object else ("nodes", mesh.as_pointer())
+        # In glTF, what nodes instance is stored apart from the object that it comes from.
+        shared = is_object and (obj.is_instancer or not for_gltf)
+        key = _key(original, options, for_gltf) if shared else ("nodes", mesh.as_pointer())
         if key not in found:
             slots = tuple(slot.material for slot in shown.material_slots)
             name = f"{obj.name} {original.name if is_object else mesh.name}"

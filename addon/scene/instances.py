@@ -19,6 +19,7 @@ class Drawn(Generic[T]):
     copies: int
     origin: Literal["own", "object", "nodes"]  # its own mesh, or an instance of which kind
     measured: T
+    stored_per_copy: bool = False  # as the exporter does with an object that has modifiers
 
 
 def stored_as(obj: Object, apply_modifiers: bool) -> Hashable:
@@ -52,12 +53,15 @@ class _Walk(Generic[T]):
         self._apply_modifiers = apply_modifiers
         self._node_instances = node_instances
         self._measured: dict[Hashable, T | None] = {}
+        self._modified: set[Hashable] = set()
         self._instances: dict[Object, Counter[Object | Hashable]] | None = None
 
     def drawn_by(self, obj: Object) -> list[Drawn[T]]:
         own = self._own(obj)
         return [
-            Drawn(key, copies, "own" if key == own else _origin(key), measured)
+            Drawn(
+                key, copies, "own" if key == own else _origin(key), measured, key in self._modified
+            )
             for key, copies in self._copies(obj, placed=_is_placed(obj)).items()
             if (measured := self._measured[key]) is not None
         ]
@@ -75,6 +79,8 @@ class _Walk(Generic[T]):
         if obj.type not in MESH_LIKE or (obj.is_instancer and not obj.show_instancer_for_render):
             return None
         key = stored_as(obj, self._apply_modifiers)
+        if self._apply_modifiers and obj.type == "MESH" and obj.modifiers:
+            self._modified.add(key)
         if key not in self._measured:
             with exported_mesh(obj, self._apply_modifiers) as source:
                 self._measured[key] = self._measure(source, obj) if source else None

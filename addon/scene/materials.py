@@ -101,12 +101,25 @@ def _surface(material: Material) -> tuple[_Place | None, _Place | None, list[_Pl
 
     # Unlit: a colour straight into the surface, perhaps mixed with transparency.
     alpha = None
-    if surface.node.type == "MIX_SHADER" and "BSDF_TRANSPARENT" in shaders:
+    if _mixes(surface, 1, "BSDF_TRANSPARENT") and not _mixes(surface, 0, "LIGHT_PATH"):
         alpha = surface.behind(surface.node.inputs[0])
         surface = surface.behind(surface.node.inputs[2])
+    # The glTF importer's form, which only the camera sees, so that it casts no light.
+    if surface and _mixes(surface, 0, "LIGHT_PATH"):
+        surface = surface.behind(surface.node.inputs[2])
+        if surface and surface.node.type == "EMISSION":
+            surface = surface.behind(surface.node.inputs[0])
     if surface and surface.node.type == "BACKGROUND":
         surface = surface.behind(surface.node.inputs[0])
     return surface, alpha, [place for place in (surface, alpha) if place]
+
+
+def _mixes(place: _Place, socket: int, node_type: str) -> bool:
+    """Whether this is a Mix Shader with a node of that type at that input."""
+    if place.node.type != "MIX_SHADER":
+        return False
+    source = place.behind(place.node.inputs[socket])
+    return source is not None and source.node.type == node_type
 
 
 def _multiplied_attribute(place: _Place | None, multiplications: int = 2) -> str | None:

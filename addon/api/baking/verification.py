@@ -1,5 +1,6 @@
 """Check a bake on disk, alone or against its source."""
 
+from collections import Counter, defaultdict
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -67,9 +68,12 @@ def _compare(bake: Bake, what: list[Object] | Path, result: Verification) -> Ver
 
 def _as_baked(objects: list[Object], bake: Bake) -> list[Object]:
     """The objects that were baked, in their order, if they are all among these."""
-    by_name = {obj.name: obj for top in objects for obj in (top, *top.children_recursive)}
+    # Objects of different libraries may have one name.
+    by_name: defaultdict[str, list[Object]] = defaultdict(list)
+    for obj in dict.fromkeys(obj for top in objects for obj in (top, *top.children_recursive)):
+        by_name[obj.name].append(obj)
     names = bake.sidecar.source.objects
-    if not names or not by_name.keys() >= set(names):
+    if not names or any(len(by_name[name]) < n for name, n in Counter(names).items()):
         return objects
-    origin = by_name.get(bake.sidecar.name)
-    return [*filter(None, [origin]), *(by_name[name] for name in names)]
+    origin = by_name[bake.sidecar.name][:1] if bake.sidecar.name not in names[:1] else []
+    return [*origin, *reversed([by_name[name].pop() for name in reversed(names)])]

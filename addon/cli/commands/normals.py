@@ -68,19 +68,29 @@ def run(arguments: argparse.Namespace) -> Outcome:
     options = given_options(arguments, NormalsOptions)
     options.setdefault("merge_coincident", arguments.file.suffix.lower() in _SPLIT_FORMATS)
     untouched = api.normals.untouched_vertices(objects, NormalsOptions(**options))
+    # An emitter that is not shown is exported without its mesh.
+    meshes = [obj for obj in objects if obj.type == "MESH"]
+    meshes = [
+        obj for obj in meshes if obj.show_instancer_for_render or not obj.is_instancer
+    ] or meshes
 
     angles = arguments.sweep or (SWEEP if not out and arguments.budget is None else ())
-    counts = api.sweep_normals(objects, angles, **options) if angles else {}
+    counts = api.sweep_normals(meshes, angles, **options) if angles else {}
     sweep = {angle: count + untouched for angle, count in counts.items()}
 
     fits = True
     if arguments.budget is not None:
         left = arguments.budget - untouched
-        angle = api.fit_normals(objects, left, **options) if left > 0 else None
+        angle = api.fit_normals(meshes, left, **options) if left > 0 else None
         fits, options["angle_degrees"] = angle is not None, 180 if angle is None else angle
     out = out if fits else None
-    result = _write(objects, out, options) if out else api.preview_normals(objects, **options)
-    result = _with_untouched(result, untouched)
+    if out:
+        result = _write(objects, meshes, out, options)
+        # Geometry Nodes may instance a mesh that has new normals now.
+        after = api.normals.untouched_vertices(objects, NormalsOptions(**options))
+    else:
+        result, after = api.preview_normals(meshes, **options), untouched
+    result = _with_untouched(result, untouched, after)
 
     document = dataclasses.asdict(result) | {
         "sweep": [{"angle_degrees": a, "exported_vertices": n} for a, n in sweep.items()],
@@ -97,29 +107,31 @@ def run(arguments: argparse.Namespace) -> Outcome:
     return Outcome(document, "\n".join(lines), (failure,))
 
 
-def _with_untouched(result: "NormalsResult", untouched: int) -> "NormalsResult":
-    if not untouched:
+def _with_untouched(result: "NormalsResult", before: int, after: int) -> "NormalsResult":
+    if not after:
         return result
-    note = f"the totals include {untouched:,} vertices of curves, text and instances, unchanged"
+    note = f"the totals include {after:,} vertices of curves, text and instances"
     return dataclasses.replace(
         result,
-        exported_before=result.exported_before + untouched,
-        exported_vertices=result.exported_vertices + untouched,
+        exported_before=result.exported_before + before,
+        exported_vertices=result.exported_vertices + after,
         notes=(*result.notes, note),
     )
 
 
-def _write(objects: "list[Object]", out: Path, options: dict[str, Any]) -> "NormalsResult":
+def _write(
+    objects: "list[Object]", meshes: "list[Object]", out: Path, options: dict[str, Any]
+) -> "NormalsResult":
     import bpy
 
     from ... import api
 
-    result = api.split_normals(objects, **options)
+    result = api.split_normals(meshes, **options)
+    changed = set(meshes)
+    others = [obj for obj in objects if obj not in changed]
     # With --split-copy, the copies are written in place of their originals.
-    meshes = [obj for obj in objects if obj.type == "MESH"]
     if options.get("split_copy"):
         meshes = [bpy.data.objects[row.name] for row in result.objects]
-    others = [obj for obj in objects if obj.type != "MESH"]
     api.normals.export_with_normals([*meshes, *others], out, NormalsOptions(**options))
     return result
 

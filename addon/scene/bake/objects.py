@@ -1,7 +1,6 @@
 """Which objects a bake takes."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,28 +59,6 @@ def shown_now(objects: Sequence[Object], blinking: set[Object]) -> list[Object]:
 def blinking(objects: Sequence[Object]) -> set[Object]:
     """The objects whose visibility is animated."""
     return set(filter(_blinks, objects))
-
-
-@contextmanager
-def revealed(objects: Sequence[Object]) -> Iterator[None]:
-    """Make hidden objects visible for a while, since Blender evaluates no others."""
-    with ExitStack() as undo:
-        hidden = [obj for obj in objects if not obj.visible_get() and not _blinks(obj)]
-        if hidden:
-            stage = bpy.data.collections.new("Vertex Kit bake")
-            undo.callback(bpy.data.collections.remove, stage)
-            bpy.context.scene.collection.children.link(stage)
-            for obj in hidden:
-                stage.objects.link(obj)
-            bpy.context.view_layer.update()
-        for obj in hidden:
-            if obj.hide_viewport:
-                obj.hide_viewport = False
-                undo.callback(setattr, obj, "hide_viewport", True)
-            if obj.hide_get():
-                obj.hide_set(False)
-                undo.callback(obj.hide_set, True)
-        yield
 
 
 def _named(among: Any, name: str, kind: str) -> Any:

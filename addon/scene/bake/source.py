@@ -13,6 +13,7 @@ from ...core.bake.limits import check_frame_count
 from ...core.bake.survey import check_finite
 from ...core.errors import InputError
 from ...options.bake import BakeOptions
+from ..hidden import revealed
 from . import objects as choosing
 from .clips import Take, find_takes, playing
 from .gather import gather
@@ -113,8 +114,9 @@ def _of_objects(
     cast = choosing.choose(objects, options)
     in_range = Take(scene.name, options.frame_range(scene.frame_start, scene.frame_end))
     takes = find_takes(cast.objects, options) if options.clips else [in_range]
-    undo.enter_context(choosing.revealed([*cast.objects, *filter(None, [cast.volume])]))
-    blinking = choosing.blinking(cast.objects)
+    needed = [*cast.objects, *filter(None, [cast.volume])]
+    blinking = choosing.blinking(needed)
+    undo.enter_context(revealed(obj for obj in needed if obj not in blinking))
     origin = cast.origin if options.space == "object" else None
     reader, volume_reader = MeshReader(options), MeshReader(BakeOptions())
     prepare = _Preparer(options, bench)

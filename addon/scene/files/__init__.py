@@ -5,7 +5,7 @@ from .needs import check_needs, needed_files
 from .paths import resolve
 from .reading import clear, import_file, open_file, scene_objects
 from .saved import saved_options
-from .writing import export_file, export_glb
+from .writing import export_file, export_glb, export_model
 
 __all__ = [
     "check_exportable",
@@ -13,6 +13,7 @@ __all__ = [
     "clear",
     "export_file",
     "export_glb",
+    "export_model",
     "import_file",
     "needed_files",
     "open_file",

@@ -29,5 +29,5 @@ def _reason(lines: Iterable[str]) -> str:
     """The last line with something to say, which in a traceback is the error itself."""
     telling = [line.strip() for line in lines if line.strip() and not line.startswith("Location")]
     reason = telling[-1].removeprefix("Error: ") if telling else "Blender gave no reason"
-    reason = re.sub(r"^\w+Error: \[Errno \d+\] ", "", reason)
+    reason = re.sub(r"^\w+Error: (\[Errno \d+\]|Error:) ", "", reason)
     return "it is cut short or damaged" if "USD archive for reading" in reason else reason

@@ -92,6 +92,9 @@ def _open_blend(path: Path, run_scripts: bool) -> list[str]:
         else:
             reason = "it is damaged, or was saved by a newer Blender"
         raise InputError(f"cannot read {path}: {reason}") from error
+    active = bpy.context.view_layer.objects.active
+    if active and active.mode == "SCULPT":  # in which Blender leaves Multiresolution out of a mesh
+        bpy.ops.object.mode_set(mode="OBJECT")
     warnings = [f"{path.name} {newer}, so newer features are lost"] if newer else []
     if not run_scripts and bpy.app.autoexec_fail:
         warnings.append(

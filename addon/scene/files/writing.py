@@ -1,6 +1,7 @@
 """Writing objects with Blender's own exporters."""
 
-from collections.abc import Iterator, Sequence
+import functools
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,9 @@ from bpy.types import Object
 
 from ...core.errors import InputError
 from ...formats import atomic, endings, glb
+from ..bake.state import preserved_scene
 from ..modes import object_mode
+from . import gltf
 from .operators import call
 
 _GLTF = {"use_selection": True, "use_active_scene": True, "export_apply": True}
@@ -34,7 +37,31 @@ def export_file(objects: Sequence[Object], path: Path, **arguments: Any) -> None
     _export(objects, path, f"cannot write {path}", arguments)
 
 
-def _export(objects: Sequence[Object], path: Path, failure: str, arguments: dict[str, Any]) -> None:
+def export_model(objects: Sequence[Object], path: Path, **arguments: Any) -> None:
+    """As `export_file`, but glTF gets the current frame, with all that is drawn in it once."""
+    endings.check_exportable(path)
+    is_gltf = path.suffix.lower() in (".glb", ".gltf")
+    (_export_gltf if is_gltf else _export)(objects, path, f"cannot write {path}", arguments)
+
+
+def _export_gltf(
+    objects: Sequence[Object], path: Path, failure: str, arguments: dict[str, Any]
+) -> None:
+    instances = arguments.get("export_apply", True) and gltf.needs_instance_option(objects)
+    arguments = {"export_current_frame": True, "export_gn_mesh": instances} | arguments
+    mend = functools.partial(gltf.mend, instance_option=arguments["export_gn_mesh"])
+    # The exporter plays the animation, which would undo a pose that has no keys yet.
+    with preserved_scene(), gltf.missing_groups_unlinked():
+        _export(objects, path, failure, arguments, mend)
+
+
+def _export(
+    objects: Sequence[Object],
+    path: Path,
+    failure: str,
+    arguments: dict[str, Any],
+    mend: Callable[[Path], None] | None = None,
+) -> None:
     with atomic.staged(path) as scratch:
         # Exporters append their ending to a name that has it in upper case.
         written = scratch.with_suffix(scratch.suffix.lower())
@@ -44,6 +71,8 @@ def _export(objects: Sequence[Object], path: Path, failure: str, arguments: dict
             name, defaults = _EXPORTERS[written.suffix]
             with object_mode(), _selected(objects):
                 call(name, failure, filepath=str(written), **defaults | arguments)
+        if mend:
+            mend(written)
         written.rename(scratch)
         if written.suffix not in (".blend", ".glb", ".gltf", ".fbx"):  # these report a full disk
             atomic.check_room(scratch)
@@ -52,7 +81,7 @@ def _export(objects: Sequence[Object], path: Path, failure: str, arguments: dict
 def export_glb(objects: Sequence[Object], **arguments: Any) -> glb.Glb:
     """What Blender's glTF exporter makes of the objects, to be reworked."""
     with atomic.staging_folder(Path(bpy.app.tempdir)) as folder:
-        _export(objects, folder / "export.glb", "Blender's glTF exporter failed", arguments)
+        _export_gltf(objects, folder / "export.glb", "Blender's glTF exporter failed", arguments)
         return glb.read(folder / "export.glb")
 
 
