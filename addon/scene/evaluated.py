@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
+from typing import Any
 
 import bpy
 from bpy.types import Material, Mesh, Object, ShapeKey
@@ -66,6 +67,19 @@ def exported_mesh(obj: Object, apply_modifiers: bool = True) -> Iterator[Exporte
                 yield ExportedMesh(mesh, tuple(material for material in slots if material))
         finally:
             owner.to_mesh_clear()
+
+
+@contextmanager
+def instanced_mesh(shown: Object, slots: tuple[Material | None, ...]) -> Iterator[ExportedMesh]:
+    """The mesh of an instance, during its turn in the depsgraph's list."""
+    mesh: Any = shown.data
+    if not mesh.is_editmode:
+        yield ExportedMesh(mesh, own_materials(mesh, slots))
+        return
+    try:  # a mesh being edited hides its attributes, but its copy has them
+        yield ExportedMesh(shown.to_mesh(), own_materials(mesh, slots))
+    finally:
+        shown.to_mesh_clear()
 
 
 def own_materials(mesh: Mesh, slots: tuple[Material | None, ...]) -> tuple[Material | None, ...]:

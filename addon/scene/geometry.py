@@ -16,7 +16,7 @@ from ..core.index_buffer import stable_order
 from ..options.strips import StripsOptions
 from . import arrays
 from .corners import read_corners, triangle_rows
-from .evaluated import MESH_LIKE, ExportedMesh, exported_mesh, own_materials
+from .evaluated import MESH_LIKE, ExportedMesh, exported_mesh, instanced_mesh, own_materials
 from .hidden import revealed
 from .instances import stored_as
 from .stand_in import readable
@@ -119,7 +119,7 @@ def _instanced(
             continue
         shown: Any = instance.object
         mesh, original = shown.data, shown.original
-        if not isinstance(mesh, Mesh) or not mesh.polygons:
+        if not isinstance(mesh, Mesh) or not (mesh.is_editmode or mesh.polygons):
             continue
         # A curve lists its own surface as an instance.
         if original == obj and (not has_nodes or instance.persistent_id[1] == _NO_LEVEL):
@@ -131,8 +131,10 @@ def _instanced(
         if key not in found:
             slots = tuple(slot.material for slot in shown.material_slots)
             name = f"{obj.name} {original.name if is_object else mesh.name}"
-            source = ExportedMesh(mesh, own_materials(mesh, slots))
-            found[key] = _read(name, source, options, for_gltf)
+            with instanced_mesh(shown, slots) as source:
+                if not source.mesh.polygons:
+                    continue
+                found[key] = _read(name, source, options, for_gltf)
         matrices.setdefault(key, []).append(np.array(instance.matrix_world))
     return [(k, dataclasses.replace(v, matrices=np.array(matrices[k]))) for k, v in found.items()]
 

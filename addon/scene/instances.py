@@ -1,14 +1,16 @@
 """Which meshes an object draws, how often, and which of them an export stores only once."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from typing import Generic, Literal, TypeVar
+from functools import cached_property
+from typing import Any, Generic, Literal, TypeVar
 
 import bpy
-from bpy.types import Mesh, Object
+from bpy.types import Collection, Mesh, Object
 
-from .evaluated import MESH_LIKE, ExportedMesh, exported_mesh, own_materials
+from . import versions
+from .evaluated import MESH_LIKE, ExportedMesh, exported_mesh, instanced_mesh
 
 T = TypeVar("T")
 
@@ -89,13 +91,30 @@ class _Walk(Generic[T]):
     def _instanced_by(self, obj: Object) -> Counter[Object | Hashable]:
         if obj.instance_type == "COLLECTION":
             collection = obj.instance_collection
-            members: list[Object] = list(collection.all_objects) if collection else []
-            return Counter(member for member in members if _is_placed(member))
+            return Counter(self._members(collection) if collection else [])
         if not (obj.is_instancer or self._has_node_instances(obj)):
             return Counter()
         if self._instances is None:
             self._instances = self._scan()
         return self._instances.get(obj, Counter())
+
+    def _members(self, collection: Collection) -> list[Object]:
+        """The exporter takes those without a parent, and their children from any collection."""
+        inside = list(collection.all_objects)
+        members = [member for member in inside if not member.parent]
+        for member in members:
+            if not member.is_instancer or member.instance_type == "COLLECTION":
+                members += self._children[member]
+        if versions.INSTANCES_STRAY_CHILDREN:
+            return list(dict.fromkeys([*members, *filter(_is_placed, inside)]))
+        return members
+
+    @cached_property
+    def _children(self) -> defaultdict[Object | None, list[Object]]:
+        children = defaultdict(list)
+        for obj in bpy.data.objects:
+            children[obj.parent].append(obj)
+        return children
 
     def _has_node_instances(self, obj: Object) -> bool:
         return self._node_instances and any(m.type == "NODES" for m in obj.modifiers)
@@ -107,7 +126,8 @@ class _Walk(Generic[T]):
             if not instance.is_instance:
                 continue
             parent: Object = instance.parent.original  # type: ignore[assignment]
-            data, original = instance.object.data, instance.object.original
+            shown: Any = instance.object
+            data, original = shown.data, shown.original
             counter = found.setdefault(parent, Counter())
             if parent.is_instancer and original != parent:
                 counter[original] += 1
@@ -115,8 +135,8 @@ class _Walk(Generic[T]):
                 key = ("nodes", data.as_pointer(), len(data.vertices), len(data.loops))
                 if key not in self._measured:
                     slots = tuple(slot.material for slot in parent.material_slots)
-                    source = ExportedMesh(data, own_materials(data, slots))
-                    self._measured[key] = self._measure(source, None)
+                    with instanced_mesh(shown, slots) as source:
+                        self._measured[key] = self._measure(source, None)
                 counter[key] += 1
         return found
 

@@ -10,6 +10,8 @@ VERSION: tuple[int, ...] = tuple(bpy.app.version)
 EXPORTS_UNUSED_ALPHA = VERSION >= (4, 3)
 # It writes white for a material's colour attribute under the other materials.
 WHITENS_UNREAD_COLORS = VERSION >= (5, 2)
+# It instances a member of a collection whose parent is outside that collection.
+INSTANCES_STRAY_CHILDREN = VERSION >= (5, 2)
 # A float attribute named custom_normal is taken as it is. Before, there are only 16-bit normals.
 HAS_EXACT_NORMALS = VERSION >= (4, 5)
 

@@ -84,6 +84,42 @@ def test_an_object_with_modifiers_is_counted_for_each_instance(tmp_path):
     assert (written.vertices, written.drawn_vertices) == (48, 5 * 48)
 
 
+@pytest.mark.parametrize("by_nodes", [False, True])
+def test_instances_of_the_mesh_being_edited(tmp_path, by_nodes):
+    holder, piece = cube(), cube(smooth=True)
+    if by_nodes:
+        scatter(holder, piece)
+    else:
+        kit = bpy.data.collections.new("Kit")
+        kit.objects.link(piece)
+        instance(kit, 8)
+
+    def measured():
+        api.export_strips(everything(), tmp_path / "a.bin", vertex_layout="unrolled")
+        return api.count(everything()).drawn_vertices, np.fromfile(tmp_path / "a.bin", "<f4")
+
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.mesh.select_all(action="SELECT")
+    bpy.ops.mesh.subdivide()
+    count, values = measured()
+    assert piece.mode == "EDIT"
+    bpy.ops.object.mode_set(mode="OBJECT")
+    assert count == measured()[0]
+    np.testing.assert_allclose(values, measured()[1], atol=2e-4)
+
+
+def test_a_family_that_is_partly_in_an_instanced_collection():
+    kit = bpy.data.collections.new("Kit")
+    inside, outside = cube(), cube()
+    kit.objects.link(inside)
+    cube(smooth=True).parent = inside
+    kit.objects.link(stray := cube(smooth=True, uvs=False))
+    stray.parent = outside
+    instance(kit, 1)
+    drawn = api.count(everything()).drawn_vertices
+    assert drawn == oracle.export().drawn_vertices >= 2 * (24 + 14) + 24 + 8
+
+
 def test_normals_writes_and_counts_node_instances(cli, tmp_path):
     scatter(cube(), cube(smooth=True))
     result = run_normals(cli, tmp_path)
@@ -171,7 +207,9 @@ def test_objects_of_one_name_from_two_files(tmp_path):
 
 
 def test_a_shader_group_from_a_missing_library(data, tmp_path):
-    objects = api.open_file(data / "scenes/02_suzanne.blend", warn=lambda line: None)
+    warnings = []
+    objects = api.open_file(data / "scenes/02_suzanne.blend", warn=warnings.append)
+    assert ["which is missing" in line for line in warnings] == [True]
     links = bpy.data.materials["Suzanne"].node_tree.links
     before = len(links)
     assert write_list(tmp_path / "a.glb").vertices == api.count(objects).exported_vertices

@@ -89,7 +89,7 @@ def too_large(counts: np.ndarray, sizing: Sizing, *, projected: bool = False) ->
             (middle, failing) if _size(counts[:middle], sizing) else (fitting, middle)
         )
     about = "about " if projected else ""
-    remedies = [f"{about}{fitting:,} frames"] if fitting else []
+    remedies = [f"{about}{fitting:,} frame{'s' * (fitting > 1)}"] if fitting else []
     for power in range(sizing.side.bit_length(), MAX_TEXTURE_SIZE.bit_length()):
         if _size(counts, replace(sizing, max_size=1 << power)):
             remedies.append(f"a maximum size of {1 << power}")

@@ -38,13 +38,16 @@ def check_needs(path: Path, objects: Sequence[Object] = ()) -> list[str]:
     Blender carries on with empty stand-ins. Returns warnings for missing materials and the like.
     """
     warnings = []
-    for used in sorted(used_by(objects or [bpy.context.scene]), key=lambda each: each.name_full):
+    shapes = used_by(objects or [bpy.context.scene])
+    materials = [each for each in shapes if each.id_type == "MATERIAL"]
+    shader_groups = {each for each in used_by(materials) if each.id_type == "NODETREE"} - shapes
+    for used in sorted(shapes | shader_groups, key=lambda each: each.name_full):
         if used.is_missing and used.library:
             library = full_path(used.library.filepath, None)
             problem = f"{path.name} links {used.name!r} from {library}, which " + (
                 "does not have it, or cannot be read" if library.exists() else "is missing"
             )
-            if used.id_type not in _LOOKS:
+            if used.id_type not in _LOOKS and used not in shader_groups:
                 raise InputError(problem)
             warnings.append(problem)
         elif isinstance(used, Object):
