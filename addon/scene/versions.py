@@ -11,9 +11,11 @@ EXPORTS_UNUSED_ALPHA = VERSION >= (4, 3)
 # It writes white for a material's colour attribute under the other materials.
 WHITENS_UNREAD_COLORS = VERSION >= (5, 2)
 # It instances a member of a collection whose parent is outside that collection.
-INSTANCES_STRAY_CHILDREN = VERSION >= (5, 2)
+INSTANCES_STRAY_CHILDREN = VERSION >= (5, 3)
 # A float attribute named custom_normal is taken as it is. Before, there are only 16-bit normals.
 HAS_EXACT_NORMALS = VERSION >= (4, 5)
+# In these versions the FBX add-on fails on any file with a light.
+FBX_IMPORTER = "wm.fbx_import" if (5, 0) <= VERSION < (5, 2) else "import_scene.fbx"
 
 
 def uses_nodes(material: bpy.types.Material) -> bool:

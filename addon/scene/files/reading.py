@@ -12,6 +12,7 @@ from bpy.types import Object
 from ...core.errors import InputError
 from ...formats import console, endings, inputs
 from ...formats.inputs import blend, obj_text
+from .. import versions
 from . import hazards
 from .operators import call
 
@@ -20,7 +21,7 @@ _IMPORTERS: dict[str, tuple[str, dict[str, Any]]] = {
     ".blend": ("wm.open_mainfile", {"load_ui": False}),
     ".glb": ("import_scene.gltf", {}),
     ".gltf": ("import_scene.gltf", {}),
-    ".fbx": ("import_scene.fbx", {}),
+    ".fbx": (versions.FBX_IMPORTER, {}),
     ".obj": ("wm.obj_import", {}),
     ".ply": ("wm.ply_import", {}),
     ".stl": ("wm.stl_import", {}),
