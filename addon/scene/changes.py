@@ -1,11 +1,16 @@
 """Which data an object's figures depend on, and which data has just changed. By session id."""
 
+from typing import Any
+
 import bpy
 
 import bmesh  # isort: skip  (exists only once bpy is imported)
 from bpy.types import Depsgraph, Object
 
 from .evaluated import MESH_LIKE
+
+# In these modes a brush reports its strokes as a change of shading.
+_BRUSH_MODES = ("SCULPT", "VERTEX_PAINT")
 
 
 def dependencies(obj: Object) -> frozenset[int]:
@@ -25,8 +30,44 @@ def changed(depsgraph: Depsgraph) -> set[int]:
         update.id.original.session_uid
         for update in depsgraph.updates
         if isinstance(update.id, bpy.types.Material | bpy.types.Collection)
-        or (isinstance(update.id, Object) and update.is_updated_geometry)
+        or (isinstance(update.id, Object) and _is_reshaped(update))
     }
+
+
+def moved(depsgraph: Depsgraph) -> set[int]:
+    return {u.id.original.session_uid for u in depsgraph.updates if u.is_updated_transform}
+
+
+def instanced(obj: Object) -> frozenset[int]:
+    """The objects whose places decide where this one's instances are."""
+    return frozenset(each.session_uid for each in _with_instanced(obj)[1:])
+
+
+def is_held_by_sculpting(obj: Object) -> bool:
+    """Dyntopo and Multires keep the surface to themselves until Sculpt Mode is left."""
+    return obj.mode == "SCULPT" and (
+        obj.use_dynamic_topology_sculpting
+        or any(m.type == "MULTIRES" and m.show_viewport for m in obj.modifiers)
+    )
+
+
+def reading_resets_simulation(obj: Object) -> bool:
+    """A skin is read with its armature off, after which Blender drops the simulated frames."""
+    return any(
+        any(m.type == "ARMATURE" and m.show_viewport for m in each.modifiers)
+        and any(map(_feeds_simulation, each.modifiers))
+        for each in _with_instanced(obj)
+    )
+
+
+def _feeds_simulation(modifier: Any) -> bool:
+    if modifier.type in ("CLOTH", "SOFT_BODY"):
+        return not modifier.point_cache.is_baked
+    if modifier.type == "PARTICLE_SYSTEM":
+        system = modifier.particle_system
+        moves = system.settings.type != "HAIR" or system.use_hair_dynamics
+        return moves and not system.point_cache.is_baked
+    return modifier.type in ("COLLISION", "DYNAMIC_PAINT", "FLUID")
 
 
 def evaluated_corner_count(obj: Object) -> int:
@@ -35,11 +76,21 @@ def evaluated_corner_count(obj: Object) -> int:
     return sum(_corner_count(each, depsgraph) for each in _with_instanced(obj))
 
 
+def _is_reshaped(update: Any) -> bool:
+    brushed = update.is_updated_shading and update.id.original.mode in _BRUSH_MODES
+    return update.is_updated_geometry or brushed
+
+
 def _corner_count(obj: Object, depsgraph: Depsgraph) -> int:
     if obj.type not in MESH_LIKE:
         return 0
     if not isinstance(obj.data, bpy.types.Mesh):
-        return 1000  # curves keep no count; after one run the measured time takes over
+        evaluated = obj.evaluated_get(depsgraph)
+        try:  # the viewport has made this surface already
+            mesh = evaluated.to_mesh()
+            return len(mesh.loops) if mesh else 0
+        finally:
+            evaluated.to_mesh_clear()
     last = obj.modifiers[-1] if obj.modifiers else None
     if isinstance(last, bpy.types.SubsurfModifier) and last.show_viewport:
         # Left to the GPU, and asking for the result would subdivide here and now.

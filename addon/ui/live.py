@@ -26,6 +26,7 @@ T = TypeVar("T")
 DEBOUNCE_SECONDS = 0.15
 STUTTER_SECONDS = 0.1  # longer work waits for Refresh
 _SECONDS_IN_A_TURN = 0.02  # then the window gets its turn
+_SECONDS_BETWEEN_REDRAWS = 0.25  # of long work, since a redraw may cost more than a turn
 # Operators that hold on to mesh data between events.
 _MESH_TOOLS = ("TRANSFORM_OT", "MESH_OT", "SCULPT_OT", "PAINT_OT", "UV_OT")
 
@@ -39,16 +40,26 @@ class Entry(Generic[T]):
     settings: Any = None  # those last asked for
     last_corners: int = 0  # the size of the mesh when it was last worked out
     last_seconds: float = 0.0
-    depends_on: frozenset[int] = field(default_factory=frozenset)
+    depends_on: frozenset[int] = frozenset()
+    placed_by: frozenset[int] = frozenset()  # moving one of these changes it too
+
+    def drawable(self, context: Context) -> T | None:
+        """The value, unless its marks would hang in the air while the mesh moves on."""
+        left_behind = self.stale and (self.heavy or context.screen.is_animation_playing)
+        return None if left_behind else self.value
 
 
 class LiveCache(Generic[T]):
     """The results of `compute(obj, settings)`, one for each object.
 
     `seconds_per_corner` is a guess at the cost, for as much of a mesh as has not been timed.
+    Results that are `placed` also depend on where an object's instances are.
     """
 
-    def __init__(self, compute: Callable[[Object, Any], T], seconds_per_corner: float) -> None:
+    def __init__(
+        self, compute: Callable[[Object, Any], T], seconds_per_corner: float, placed: bool = False
+    ) -> None:
+        self._placed = placed
         self._compute = compute
         self._seconds_per_corner = seconds_per_corner
         self.entries: dict[int, Entry[T]] = {}
@@ -63,22 +74,30 @@ class LiveCache(Generic[T]):
             entry.settings, entry.stale, entry.heavy = settings, True, False
         if entry.stale:
             _state.wanted[self, obj.session_uid] = None
-            if not entry.heavy and not bpy.app.timers.is_registered(_work):
+            if (_state.refreshing or not entry.heavy) and not bpy.app.timers.is_registered(_work):
                 bpy.app.timers.register(_work, first_interval=0.01)
         return entry
 
     def update(self, obj: Object, even_if_heavy: bool) -> None:
         entry = self.entries[obj.session_uid]
+        entry.depends_on = changes.dependencies(obj)
+        entry.placed_by = changes.instanced(obj) if self._placed else frozenset()
+        if changes.is_held_by_sculpting(obj):
+            entry.value, entry.stale, entry.heavy = None, False, False
+            entry.error = "with Dyntopo or Multires, leave Sculpt Mode to see the figures"
+            return
         corners = max(changes.evaluated_corner_count(obj), 1)
         # A small mesh's time is mostly overhead, so it must not be scaled up when the mesh grows.
         timed = min(corners, entry.last_corners)
         seconds = entry.last_seconds * timed / max(entry.last_corners, 1)
         seconds += (corners - timed) * self._seconds_per_corner
-        entry.heavy = seconds > STUTTER_SECONDS and not even_if_heavy
-        entry.depends_on = changes.dependencies(obj)
+        costly = seconds > STUTTER_SECONDS or changes.reading_resets_simulation(obj)
+        entry.heavy = costly and not even_if_heavy
         if entry.heavy:
             return
-        entry.stale = False  # even if it fails, so that a fault is not met again on every redraw
+        # Should it fail, the old figure must not pass for new, nor every redraw meet the fault.
+        entry.value, entry.stale = None, False
+        entry.error = "this failed; the system console has the details"
         start = time.thread_time()
         try:
             entry.value, entry.error = self._compute(obj, entry.settings), ""
@@ -91,7 +110,9 @@ class LiveCache(Generic[T]):
 class _State:
     wanted: dict[tuple[LiveCache[Any], int], None] = field(default_factory=dict)
     last_change: float = 0.0
+    last_redraw: float = 0.0
     computing: bool = False
+    refreshing: bool = False
 
 
 _caches: list[LiveCache[Any]] = []
@@ -117,7 +138,8 @@ class VERTEXKIT_OT_refresh(Operator):
     bl_options = {"INTERNAL"}  # noqa: RUF012
 
     def run(self, context: Context) -> None:
-        catch_up(even_if_heavy=True)
+        _state.refreshing = True
+        _ask_again()
 
 
 def catch_up(even_if_heavy: bool = False, seconds: float = float("inf")) -> bool:
@@ -129,23 +151,24 @@ def catch_up(even_if_heavy: bool = False, seconds: float = float("inf")) -> bool
     with _changes_ignored():
         for cache, uid in list(_state.wanted):
             entry = cache.entries.get(uid)
-            if entry and entry.stale and uid in objects:
-                if entry.heavy and not even_if_heavy:
-                    continue
-                if time.monotonic() > deadline:
-                    return False
+            if entry and entry.stale and uid in objects and (even_if_heavy or not entry.heavy):
                 cache.update(objects[uid], even_if_heavy)
-                if entry.heavy:
-                    continue
             del _state.wanted[cache, uid]
-    return True
+            if time.monotonic() > deadline:
+                break
+    return not _state.wanted
+
+
+def _ask_again() -> None:
+    """Redraw. What is still shown asks again, so no time goes to what has been put away."""
+    _state.wanted.clear()
+    _state.last_redraw = time.monotonic()
+    redraw_viewports()
 
 
 def forget() -> None:
     """Drop every result, handler and timer. The next drawing asks afresh."""
-    for cache in _caches:
-        cache.entries.clear()
-    _state.wanted.clear()
+    _on_load()
     for handlers, handler in _handlers():
         if handler in handlers:
             handlers.remove(handler)
@@ -162,20 +185,32 @@ def _changes_ignored() -> Iterator[None]:
     finally:
         bpy.context.view_layer.update()
         _state.computing = False
-        redraw_viewports()
 
 
 def _work() -> float | None:
+    if not _state.wanted:
+        return None
+    if not _state.refreshing and _would_disturb():
+        return DEBOUNCE_SECONDS / 2
+    refreshing, _state.refreshing = _state.refreshing, False
+    done = True
+    try:
+        done = catch_up(refreshing, float("inf") if refreshing else _SECONDS_IN_A_TURN)
+    finally:
+        if done or time.monotonic() - _state.last_redraw > _SECONDS_BETWEEN_REDRAWS:
+            _ask_again()
+    return 0.005 if _state.wanted else None
+
+
+def _would_disturb() -> bool:
     windows = bpy.context.window_manager.windows
     tools = [tool.bl_idname for window in windows for tool in window.modal_operators if tool]
-    if (
+    return (
         time.monotonic() - _state.last_change < DEBOUNCE_SECONDS
         or any(window.screen.is_animation_playing for window in windows)
         or any(tool.startswith(_MESH_TOOLS) for tool in tools)
-        or bpy.app.is_job_running("RENDER")
-    ):
-        return DEBOUNCE_SECONDS / 2
-    return None if catch_up(seconds=_SECONDS_IN_A_TURN) else 0.01
+        or bool(bpy.app.is_job_running("RENDER"))
+    )
 
 
 def _is_shown() -> bool:
@@ -197,8 +232,11 @@ def _on_change(scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> None:
         if not bpy.app.timers.is_registered(forget):
             bpy.app.timers.register(forget)
         return
-    if changed := changes.changed(depsgraph):
-        _mark_stale(lambda entry: not changed.isdisjoint(entry.depends_on))
+    changed, moved = changes.changed(depsgraph), changes.moved(depsgraph)
+    if changed or moved:
+        _mark_stale(
+            lambda e: not (changed.isdisjoint(e.depends_on) and moved.isdisjoint(e.placed_by))
+        )
 
 
 @persistent
@@ -211,13 +249,18 @@ def _on_load(*_: object) -> None:
     for cache in _caches:
         cache.entries.clear()
     _state.wanted.clear()
+    _state.refreshing = False
 
 
 def _mark_stale(affected: Callable[[Entry[Any]], bool]) -> None:
+    found = False
     for cache in _caches:
         for entry in filter(affected, cache.entries.values()):
+            found = found or not entry.stale
             entry.stale, entry.heavy = True, False
             _state.last_change = time.monotonic()
+    if found:
+        redraw_viewports()  # a brush, for one, redraws only the scene, and not the sidebar
 
 
 def _handlers() -> list[tuple[list[Any], Any]]:

@@ -170,3 +170,59 @@ def test_a_closed_tab_leaves_no_handler(window, cube):
 def test_a_small_mesh_that_grows_a_little_stays_live(window, cube):
     window.python("bpy.context.object.modifiers.new('Subdivision', 'SUBSURF').levels = 4")
     wait_for_count(window, "6,144")
+
+
+def test_a_total_without_its_heavy_mesh_says_at_least(window, cube):
+    window.python("""
+        bpy.ops.mesh.primitive_grid_add(x_subdivisions=399, y_subdivisions=399, calc_uvs=False)
+        bpy.context.object.display_type = "BOUNDS"
+        bpy.context.scene.vertexkit_count.scope = "scene"
+    """)
+    wait_for_count(window, "at least 24")
+
+
+def test_sculpting_is_followed(window):
+    window.python("""
+        bpy.ops.mesh.primitive_grid_add(calc_uvs=False)
+        bpy.context.region_data.view_distance = 12
+        bpy.ops.object.mode_set(mode="SCULPT")
+    """)
+    wait_for_count(window, "121")
+    window.python("""
+        if not bpy.context.scene.tool_settings.sculpt.brush:  # Debian ships no brushes
+            bpy.data.brushes.new("Draw", mode="SCULPT").asset_mark()
+            bpy.ops.brush.asset_activate(
+                asset_library_type="LOCAL", relative_asset_identifier="Brush/Draw"
+            )
+    """)
+    window.click_at(*window.project([(0, 0, 0)])[0])
+    window.wait_until(lambda: "Hard edges" in window.texts(PANEL))  # the flat faces now differ
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        "bpy.ops.sculpt.dynamic_topology_toggle()",
+        "bpy.ops.object.modifier_add(type='MULTIRES')",
+    ],
+)
+def test_a_surface_that_sculpting_holds_gets_no_wrong_figure(window, cube, start):
+    window.python(f"bpy.ops.object.mode_set(mode='SCULPT'); {start}")
+    window.wait_until(lambda: "leave Sculpt Mode" in " ".join(window.texts(PANEL)))
+    assert "In Blender" not in window.texts(PANEL)
+    window.python("bpy.ops.object.mode_set(mode='OBJECT')")
+    window.wait_until(lambda: "In Blender" in window.texts(PANEL))
+
+
+def test_a_curve_without_faces_saves_nothing_by_flat_shading(window):
+    window.python("bpy.ops.curve.primitive_bezier_curve_add()")
+    window.python(f"""
+        from {MODULE}.ui.normals import flat
+        def saving(panel, context):
+            flat._draw_saving(panel.layout, context)
+        bpy.types.{PANEL}.prepend(saving)
+    """)
+    try:
+        window.wait_until(lambda: "0 (0%)" in window.texts(PANEL))
+    finally:
+        window.python(f"bpy.types.{PANEL}.remove(saving)")

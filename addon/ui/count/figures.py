@@ -41,6 +41,11 @@ class Figures:
     def stale(self) -> bool:
         return any(entry.stale for entry in self.entries)
 
+    @property
+    def missing(self) -> bool:
+        """Whether some object has no count, so that the total is too low."""
+        return any(entry.value is None for entry in self.entries)
+
 
 @dataclass
 class _LastTotal:

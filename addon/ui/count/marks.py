@@ -62,20 +62,24 @@ def _marked_objects(context: Context) -> list[Object]:
 def _draw_marks(context: Context) -> None:
     settings, options = settings_of(context), geometry_options(context)
     for obj in _marked_objects(context):
-        entry = cache.get(obj, options)
-        if entry.value and not (entry.stale and context.screen.is_animation_playing):
-            shown = [m for m in entry.value if cause_key(m.cause) not in settings.hidden_causes]
+        if found := cache.get(obj, options).drawable(context):
+            shown = [m for m in found if cause_key(m.cause) not in settings.hidden_causes]
             marks = [m.edges for m in shown] + [m.dots for m in shown]
             drawing.draw(context, marks, obj.matrix_world, settings.xray)
 
 
 def _draw_legend(context: Context) -> None:
     shown, hidden = figures(context), settings_of(context).hidden_causes
-    if not shown.entries:
+    is_main_view = context.region_data == context.space_data.region_3d
+    if not (shown.entries and is_main_view):  # once in Quad View
         return
     total, white = shown.total, (1.0, 1.0, 1.0, 1.0)
     title = f"{total.exported_vertices:,} {'estimated' if total.estimate else 'exported'}"
-    title += f" from {total.blender_vertices:,}" + (" (out of date)" if shown.stale else "")
+    title += f" from {total.blender_vertices:,}"
+    if shown.missing:
+        title = f"{title} (not all counted)" if total.objects else "Not counted"
+    elif shown.stale:
+        title += " (out of date)"
     lines = [(title, None)] + [
         (f"{each.label}  +{each.extra:,}", COLORS[each.kind])
         for each in total.causes

@@ -10,7 +10,7 @@ from ...formats.words import byte_size, counted
 from ..base import SidebarPanel, figure, paragraph
 from ..live import draw_status
 from . import marks
-from .figures import COLORS, figures
+from .figures import COLORS, Figures, figures
 from .settings import cause_key, settings_of
 
 _FIX_ICONS = {"remove": "TRASH", "merge": "MATERIAL", "snap": "SNAP_ON"}
@@ -28,8 +28,8 @@ class VERTEXKIT_PT_count(SidebarPanel):
         box = layout.box().column(align=True)
         if not shown.entries:
             box.label(text="Select a mesh" if settings.scope == "selection" else "No mesh here")
-        elif total.objects or not shown.stale:
-            _draw_totals(box, total, shown.stale)
+        elif total.objects or not shown.missing:
+            _draw_totals(box, shown)
         else:
             figure(box, "Exported", "\N{HORIZONTAL ELLIPSIS}")
         draw_status(layout, context, [*shown.entries, *marks.entries_shown(context)])
@@ -58,7 +58,12 @@ class VERTEXKIT_PT_count_cost(CountSubPanel):
     bl_label = "GPU Cost"
 
     def draw(self, context: Context) -> None:
-        total = figures(context).total
+        shown = figures(context)
+        total = shown.total
+        if not total.objects:
+            self.layout.label(text="No figures yet")
+            return
+        self.layout.active = not (shown.stale or shown.missing)
         column = self.layout.column(align=True)
         figure(column, "Triangles", total.triangles)
         figure(column, "Draw Calls", total.draw_calls)
@@ -85,12 +90,14 @@ class VERTEXKIT_PT_count_settings(CountSubPanel):
             column.prop(settings_of(context), name)
 
 
-def _draw_totals(layout: UILayout, total: api.Count, stale: bool) -> None:
-    layout.active = not stale
-    figure(layout, "In Blender", total.blender_vertices)
-    figure(layout, "Estimated" if total.estimate else "Exported", total.exported_vertices)
+def _draw_totals(layout: UILayout, shown: Figures) -> None:
+    total, bound = shown.total, "at least " if shown.missing else ""
+    layout.active = not shown.stale
+    figure(layout, "In Blender", f"{bound}{total.blender_vertices:,}")
+    label = "Estimated" if total.estimate else "Exported"
+    figure(layout, label, f"{bound}{total.exported_vertices:,}")
     if total.drawn_vertices != total.exported_vertices:
-        figure(layout, "Drawn", total.drawn_vertices)
+        figure(layout, "Drawn", f"{bound}{total.drawn_vertices:,}")
 
 
 def _draw_causes(layout: UILayout, total: api.Count, settings: Any) -> None:

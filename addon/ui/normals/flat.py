@@ -92,7 +92,8 @@ def _draw_saving(layout: UILayout, context: Context) -> None:
         column.active = not any(entry.stale and entry.heavy for entry in entries)
         figure(column, "Duplicated", duplicated)
         figure(column, "Shared", shared)
-        figure(column, "Saves", f"{duplicated - shared:,} ({1 - shared / max(duplicated, 1):.0%})")
+        saved = duplicated - shared
+        figure(column, "Saves", f"{saved:,} ({saved / max(duplicated, 1):.0%})")
     elif not any(entry.error or entry.heavy for entry in entries):
         figure(layout, "Shared", "…")
     draw_status(layout, context, entries)

@@ -79,7 +79,7 @@ def _compute(obj: Object, settings: tuple[StripsOptions, bool]) -> list[MeshPrev
     return previews
 
 
-_cache = LiveCache(_compute, seconds_per_corner=2e-6)
+_cache = LiveCache(_compute, seconds_per_corner=2e-6, placed=True)
 
 
 def previews(context: Any) -> dict[Object, Entry[list[MeshPreview]]]:
@@ -96,8 +96,8 @@ def _draw(context: Context) -> None:
         return
     show_paths = context.scene.vertexkit_strips.show_paths
     for obj, entry in entries.items():
-        if entry.value and drawing.is_visible(context, obj):
-            for mesh in entry.value:
+        if drawing.is_visible(context, obj):
+            for mesh in entry.drawable(context) or ():
                 marks = mesh.marks if show_paths else mesh.marks[:1]
                 for matrix in mesh.matrices:
                     drawing.draw(context, marks, obj.matrix_world @ matrix)
