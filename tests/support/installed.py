@@ -34,8 +34,8 @@ def built_zip(folder):
 def installed_blender(folder):
     """Pass `tmp_path_factory.getbasetemp()`, so that a run installs only once."""
     profile = {"BLENDER_USER_RESOURCES": str(folder / "profile")}
-    (folder / "profile").mkdir()
     blender = Installed(require_blender(), os.environ | profile)
+    (folder / "profile").mkdir()
     install = ["install-file", "--repo", "user_default", "--enable", built_zip(folder)]
     done = blender.run("--command", "extension", *install)
     assert done.returncode == 0, done.stdout + done.stderr

@@ -131,6 +131,21 @@ class Window:
         self.xdotool("key", *keys)
         self.settle()
 
+    def accept_file_dialog(self, folder, name=None):
+        """Wait for the dialog, accept it in `folder`, and return the name that it proposed."""
+        browsers = """[(w, a) for w in bpy.context.window_manager.windows for a in w.screen.areas
+                       if a.type == "FILE_BROWSER" and a.spaces.active.params]"""
+        self.wait_until(browsers)
+        self.python(f"((browser, area),) = {browsers}; params = area.spaces.active.params")
+        proposed = self.python("params.filename")
+        self.python(f"params.directory, params.filename = {bytes(folder)!r}, {name or proposed!r}")
+        self.settle()
+        self.python("""
+            with bpy.context.temp_override(window=browser, area=area, region=area.regions[-1]):
+                bpy.ops.file.execute()
+        """)
+        return proposed
+
     def undo(self):
         self.move(300, HEIGHT // 2)
         self.key("ctrl+z")

@@ -1,6 +1,7 @@
 """The Bake panel in Blender's window."""
 
 import json
+import tomllib
 
 import pytest
 
@@ -133,3 +134,17 @@ def test_every_option_has_a_control(window, folder):
         [n for n in map(property_name, BakeOptions.declared()) if n not in drawn["controls"]]
     """)
     assert missing == ["frames"]  # which the range's fields write
+
+
+def test_save_as_job(window, folder, tmp_path):
+    (tmp_path / "frames").mkdir()
+    (tmp_path / "frames" / "1.obj").write_text("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
+    window.python(f"""
+        settings.source, settings.source_directory = "files", {str(tmp_path / "frames")!r}
+        settings.engine = "godot"
+    """)
+    window.click("vertexkit.save_bake_job(")
+    window.accept_file_dialog(tmp_path, "jobs.toml")
+    window.wait_until((tmp_path / "jobs.toml").exists)
+    (job,) = tomllib.loads((tmp_path / "jobs.toml").read_text())["job"]
+    assert (job["file"], job["out"], job["engine"]) == ("frames", "bake", "godot")

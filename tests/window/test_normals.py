@@ -9,12 +9,6 @@ PANEL = "VERTEXKIT_PT_normals"
 SETTINGS = "bpy.context.scene.vertexkit_normals"
 MESH = "bpy.context.object.data"
 DEGREES = f"round({SETTINGS}.angle * 57.29578, 2)"
-BROWSERS = """[
-    (window, area)
-    for window in bpy.context.window_manager.windows
-    for area in window.screen.areas
-    if area.type == "FILE_BROWSER"
-]"""
 
 
 @pytest.fixture
@@ -138,13 +132,6 @@ def test_flat_shading_shows_its_saving_and_exports_it(cylinder, tmp_path):
         button = cylinder.find("vertexkit.export_flat")
         cylinder.save_screenshot("flat-shading")
         cylinder.click_at(*button)
-        cylinder.wait_until(f"any(area.spaces.active.params for _, area in {BROWSERS})")
-        cylinder.python(f"((browser, area),) = {BROWSERS}")
-        cylinder.python(f"area.spaces.active.params.directory = {bytes(tmp_path)!r}")
-        cylinder.save_screenshot("flat-export")
-        cylinder.python("""
-            with bpy.context.temp_override(window=browser, area=area, region=area.regions[-1]):
-                bpy.ops.file.execute()
-        """)
+        cylinder.accept_file_dialog(tmp_path)
         cylinder.wait_until((tmp_path / "untitled.glb").exists)
     assert glb.stored_vertices(glb.read(tmp_path / "untitled.glb").document) == 16

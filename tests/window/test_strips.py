@@ -8,12 +8,6 @@ from support.stripped import read_buffers, read_gltf
 PANEL = "VERTEXKIT_PT_strips"
 SETTINGS = "bpy.context.scene.vertexkit_strips"
 CORNERS = "[corner.vertex_index for corner in bpy.context.object.data.loops]"
-BROWSERS = """[
-    (window, area)
-    for window in bpy.context.window_manager.windows
-    for area in window.screen.areas
-    if area.type == "FILE_BROWSER"
-]"""
 
 
 @pytest.fixture
@@ -85,15 +79,7 @@ def test_export_starts_from_the_panel_and_follows_a_typed_ending(monkey, tmp_pat
     button = monkey.find("vertexkit.export_strips", across=0.25)
     for name in ("untitled.glb", "typed.bin"):
         monkey.click_at(*button)
-        monkey.wait_until(f"any(area.spaces.active.params for _, area in {BROWSERS})")
-        monkey.python(f"((browser, area),) = {BROWSERS}; params = area.spaces.active.params")
-        assert monkey.python("params.filename") == "untitled.glb"
-        monkey.python(f"params.directory, params.filename = {bytes(tmp_path)!r}, {name!r}")
-        monkey.save_screenshot("export")
-        monkey.python("""
-            with bpy.context.temp_override(window=browser, area=area, region=area.regions[-1]):
-                bpy.ops.file.execute()
-        """)
+        assert monkey.accept_file_dialog(tmp_path, name) == "untitled.glb"
         monkey.wait_until((tmp_path / name).exists)
 
     document, triangles = read_gltf(tmp_path / "untitled.glb")
