@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..core.corners import Cause
-from ..core.count import MOST_VERTICES_FOR_16_BITS, Memory, MeshCost
+from ..core.count import Memory, MeshCost
+from ..core.index_buffer import MOST_VERTICES_FOR_16_BITS
 from ..formats.words import counted
 from ..options.count import CountOptions
 from ..scene.fixes import Fix

@@ -89,11 +89,6 @@ class Corners:
         kept = tuple(f for f in self.fields if f.cause != cause and cause not in f.follows)
         return dataclasses.replace(self, fields=kept)
 
-    def with_normals(self, normals: np.ndarray) -> Self:
-        """These corners with other (C, 3) corner normals, rounded as the exporter would."""
-        rows = normals if self.sources is None else normals[self.sources]
-        return self.with_values(NORMAL, exported_normals(rows))
-
     def with_values(self, cause: Cause, values: np.ndarray) -> Self:
         fields = tuple(
             dataclasses.replace(field, values=values) if field.cause == cause else field

@@ -8,9 +8,7 @@ import numpy as np
 
 from . import weld
 from .corners import Cause, Corners
-
-# glTF keeps the index 65,535 for primitive restart, so that many vertices is the most.
-MOST_VERTICES_FOR_16_BITS = 65535
+from .index_buffer import MOST_VERTICES_FOR_16_BITS
 
 _VERTICES_IN_A_PART = 8192
 

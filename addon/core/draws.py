@@ -6,11 +6,10 @@ import numpy as np
 
 from . import cache
 from .errors import InputError
-from .index_buffer import LARGEST_INDEX, is_degenerate
+from .index_buffer import LARGEST_INDEX, MOST_VERTICES_FOR_16_BITS, is_degenerate
 from .strips import Strips
 
 RESTART = LARGEST_INDEX  # cut to 16 bits, it is still the largest value of its type
-_MOST_SHORT_VERTICES = 65535  # index 65535 itself is the restart index, and forbidden in glTF
 
 
 @dataclass(frozen=True)
@@ -62,10 +61,10 @@ def list_batch(triangles: np.ndarray, cache_size: int) -> Batch:
 
 def index_type(vertex_count: int, bits: str) -> np.dtype:
     """The type of an index into this many vertices, where `bits` is `16`, `32` or `auto`."""
-    fits = vertex_count <= _MOST_SHORT_VERTICES
+    fits = vertex_count <= MOST_VERTICES_FOR_16_BITS
     if bits == "16" and not fits:
         raise InputError(
-            f"{vertex_count:,} vertices are more than the {_MOST_SHORT_VERTICES:,} "
+            f"{vertex_count:,} vertices are more than the {MOST_VERTICES_FOR_16_BITS:,} "
             "that 16-bit indices address; use 32 bits"
         )
     return np.dtype("<u2" if fits and bits != "32" else "<u4")

@@ -6,6 +6,8 @@ from numpy.typing import ArrayLike
 from .errors import InputError
 
 LARGEST_INDEX = 2**32 - 1
+# Index 65,535 itself is the restart index, and forbidden in glTF.
+MOST_VERTICES_FOR_16_BITS = 65535
 
 
 def as_integers(indices: ArrayLike) -> np.ndarray:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.draws import index_type
 from ..core.errors import InputError
 from ..core.flat import FlatMesh, FlatPrimitive
 from ..options.normals import FlatOptions
@@ -11,7 +12,6 @@ from .glb import INDEX_BUFFER, Glb
 from .strip_glb import data_of, drawing_like, named_meshes, positions_of, triangles_of
 
 FORMAT_VERSION = 1
-_LARGEST_SHORT_INDEX = 65534  # glTF forbids the largest value of the type
 
 
 def stored_meshes(glb: Glb) -> list[tuple[str, list[dict[str, Any]]]]:
@@ -79,5 +79,5 @@ def _rework_primitive(glb: Glb, primitive: dict[str, Any], new: FlatPrimitive) -
         attributes["COLOR_0"] = glb.add_array(shorts, normalized=True)
     if new.codes is not None:
         attributes["_PALETTE_CODE"] = glb.add_array(new.codes * np.uint8(255), normalized=True)
-    index_type = np.uint16 if len(copied) - 1 <= _LARGEST_SHORT_INDEX else np.uint32
-    primitive["indices"] = glb.add_array(new.triangles.ravel().astype(index_type), INDEX_BUFFER)
+    indices = new.triangles.ravel().astype(index_type(len(copied), "auto"))
+    primitive["indices"] = glb.add_array(indices, INDEX_BUFFER)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.errors import InputError
 
-TRIANGLES, TRIANGLE_STRIP, TRIANGLE_FAN = 4, 5, 6
+TRIANGLES, TRIANGLE_STRIP = 4, 5
 VERTEX_BUFFER, INDEX_BUFFER = 34962, 34963
 
 _MAGIC, _JSON_CHUNK, _BINARY_CHUNK = b"glTF", b"JSON", b"BIN\0"

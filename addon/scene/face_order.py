@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import compress
 
-import bpy
 import numpy as np
 from bpy.types import Mesh, Object
 
@@ -17,6 +16,7 @@ from ..options.strips import StripsOptions
 from . import arrays
 from .evaluated import ExportedMesh
 from .geometry import kept_corners
+from .instances import mesh_users
 from .normals import objects
 
 _NORMAL_TOLERANCE = 1e-5
@@ -24,8 +24,7 @@ _NORMAL_TOLERANCE = 1e-5
 
 def refusal(obj: Object) -> str | None:
     """Why the faces of `obj` must keep their order, if they must."""
-    users = [obj] if obj.data.users == 1 else [o for o in bpy.data.objects if o.data == obj.data]
-    for user in users:
+    for user in mesh_users(obj):
         if any(system.settings.type == "HAIR" for system in user.particle_systems):
             return f"the hair of {user.name!r} is bound to its faces by their order"
     return objects.refusal(obj)

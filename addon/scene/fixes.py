@@ -13,6 +13,7 @@ from ..core import splits
 from ..core.corners import MATERIAL, Cause, Corners
 from ..core.count import CauseCost, WhatIf
 from . import arrays, versions
+from .instances import mesh_users
 
 Action = Literal["remove", "merge", "snap"]
 
@@ -80,13 +81,9 @@ def is_editable(obj: Object) -> bool:
     return not any(each.library or each.override_library for each in (obj, obj.data))
 
 
-def _users(obj: Object) -> list[Object]:
-    return [obj] if obj.data.users == 1 else [o for o in bpy.data.objects if o.data == obj.data]
-
-
 def _merged_slots(obj: Object) -> np.ndarray | None:
     """For each slot, the first with the same material on every object that shares the mesh."""
-    users = _users(obj)
+    users = mesh_users(obj)
     # Modifiers that name a slot by its number would be left pointing at another.
     by_number = ("material_offset", "material_offset_rim", "material")
     numbers = (getattr(m, name, 0) for u in users for m in u.modifiers for name in by_number)
@@ -105,7 +102,7 @@ def _is_read(obj: Object, cause: Cause) -> bool:
     else:
         is_default = mesh.color_attributes.default_color_name == cause.name
     trees, names = [], set()
-    for user in _users(obj):
+    for user in mesh_users(obj):
         materials = (slot.material for slot in user.material_slots)
         trees += [m.node_tree for m in materials if m and versions.uses_nodes(m)]
         for modifier in user.modifiers:

@@ -24,6 +24,11 @@ class Drawn(Generic[T]):
     stored_per_copy: bool = False  # as the exporter does with an object that has modifiers
 
 
+def mesh_users(obj: Object) -> list[Object]:
+    """Every object that shares the mesh of `obj`, itself included."""
+    return [obj] if obj.data.users == 1 else [o for o in bpy.data.objects if o.data == obj.data]
+
+
 def stored_as(obj: Object, apply_modifiers: bool) -> Hashable:
     """Equal for objects whose vertices the glTF exporter stores once."""
     own = obj.type == "MESH" and any(apply_modifiers or m.type == "ARMATURE" for m in obj.modifiers)

@@ -1,6 +1,7 @@
 """What all panels and operators share."""
 
 import textwrap
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import bpy
@@ -51,6 +52,21 @@ class Operator(bpy.types.Operator):
         return {"FINISHED"}
 
 
+def register_tool(classes: Sequence[Any], settings: Mapping[str, Any]) -> None:
+    """Register classes in order, and give scenes each of the `settings` groups by its name."""
+    for cls in classes:
+        bpy.utils.register_class(cls)
+    for name, group in settings.items():
+        setattr(bpy.types.Scene, name, bpy.props.PointerProperty(type=group))
+
+
+def unregister_tool(classes: Sequence[Any], settings: Mapping[str, Any]) -> None:
+    for name in settings:
+        delattr(bpy.types.Scene, name)
+    for cls in reversed(classes):
+        bpy.utils.unregister_class(cls)
+
+
 def selected_objects(context: Context) -> list[Object]:
     """The selection, and the object being edited even if it is not selected."""
     objects = list(context.view_layer.objects.selected)
@@ -58,6 +74,10 @@ def selected_objects(context: Context) -> list[Object]:
     if active and active.mode != "OBJECT" and active not in objects:
         objects.append(active)
     return objects
+
+
+def selected_meshes(context: Context) -> list[Object]:
+    return [obj for obj in selected_objects(context) if obj.type == "MESH"]
 
 
 def sentence(text: str) -> str:

@@ -6,7 +6,6 @@ and for the next Apply, even after the mesh has been edited.
 
 from dataclasses import dataclass
 
-import bpy
 import numpy as np
 from bpy.types import Mesh, Object
 
@@ -15,6 +14,7 @@ import bmesh  # isort: skip  (exists only once bpy is imported)
 from ...core import weld
 from ...core.normals import CreaseNormals
 from .. import arrays, versions
+from ..instances import mesh_users
 
 _MADE_SHARP = ".vertexkit_made_sharp"  # always written: it also says that Apply was here
 _WAS_SHARP = ".vertexkit_was_sharp"
@@ -57,7 +57,7 @@ def stores_exactly(obj: Object, deformable: bool) -> bool:
     mesh = obj.data
     if deformable or not versions.HAS_EXACT_NORMALS or mesh.shape_keys:
         return False
-    users = [obj] if mesh.users == 1 else (o for o in bpy.data.objects if o.data == mesh)
+    users = mesh_users(obj)
     return not any(user.modifiers or user.parent_type in {"ARMATURE", "LATTICE"} for user in users)
 
 

@@ -1,12 +1,9 @@
 """The Bake panel and its operators."""
 
-from typing import Any
-
-import bpy
-
+from ..base import register_tool, unregister_tool
 from . import baking, figures, outputs, panel, running, settings
 
-_CLASSES: tuple[Any, ...] = (
+_CLASSES = (
     settings.VERTEXKIT_PG_bake,
     figures.VERTEXKIT_OT_estimate_bake,
     baking.VERTEXKIT_OT_bake,
@@ -16,18 +13,14 @@ _CLASSES: tuple[Any, ...] = (
     outputs.VERTEXKIT_OT_save_bake_job,
     *panel.PANELS,
 )
+_SETTINGS = {"vertexkit_bake": settings.VERTEXKIT_PG_bake}
 
 
 def register() -> None:
-    for cls in _CLASSES:
-        bpy.utils.register_class(cls)
-    group = bpy.props.PointerProperty(type=settings.VERTEXKIT_PG_bake)
-    bpy.types.Scene.vertexkit_bake = group  # type: ignore[attr-defined]
+    register_tool(_CLASSES, _SETTINGS)
 
 
 def unregister() -> None:
     running.stop()
     figures.forget()
-    del bpy.types.Scene.vertexkit_bake  # type: ignore[attr-defined]
-    for cls in reversed(_CLASSES):
-        bpy.utils.unregister_class(cls)
+    unregister_tool(_CLASSES, _SETTINGS)

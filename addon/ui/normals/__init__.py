@@ -1,7 +1,6 @@
 """The Normals panel with its crease overlay, and the Flat Shading part of the Count panel."""
 
-import bpy
-
+from ..base import register_tool, unregister_tool
 from . import flat, operators, panel, settings
 
 _CLASSES = (
@@ -15,21 +14,15 @@ _CLASSES = (
     panel.VERTEXKIT_PT_normals_options,
     flat.VERTEXKIT_PT_flat,
 )
-_GROUPS = {
+_SETTINGS = {
     "vertexkit_normals": settings.VERTEXKIT_PG_normals,
     "vertexkit_flat": settings.VERTEXKIT_PG_flat,
 }
 
 
 def register() -> None:
-    for cls in _CLASSES:
-        bpy.utils.register_class(cls)
-    for name, group in _GROUPS.items():
-        setattr(bpy.types.Scene, name, bpy.props.PointerProperty(type=group))
+    register_tool(_CLASSES, _SETTINGS)
 
 
 def unregister() -> None:
-    for name in _GROUPS:
-        delattr(bpy.types.Scene, name)
-    for cls in reversed(_CLASSES):
-        bpy.utils.unregister_class(cls)
+    unregister_tool(_CLASSES, _SETTINGS)

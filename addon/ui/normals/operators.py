@@ -10,9 +10,9 @@ from ...api.normals import has_split_normals
 from ...formats.words import counted
 from ...options.normals import NormalsOptions
 from ...scene.normals.objects import refusal
-from ..base import Operator, sentence
+from ..base import Operator, selected_meshes, sentence
 from ..properties import property_name, read_options, with_options
-from .settings import draw_options, draw_rule, normals_options, selected_meshes
+from .settings import draw_options, draw_rule, normals_options
 
 NO_MESH = "Select a mesh object"
 

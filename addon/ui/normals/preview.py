@@ -12,9 +12,10 @@ from ...api.normals import NormalsResult, preview_creases
 from ...options.normals import NormalsOptions
 from ...scene import arrays
 from .. import drawing
+from ..base import selected_meshes
 from ..live import Entry, LiveCache
 from ..overlay import Overlay
-from .settings import normals_options, selected_meshes
+from .settings import normals_options
 
 CREASE_COLOR = (0.0, 0.9, 1.0, 1.0)  # near the cyan of Blender's sharp edges
 

@@ -5,11 +5,10 @@ from typing import Any
 
 import bpy
 from bpy.props import BoolProperty, IntProperty
-from bpy.types import Context, Object, UILayout
+from bpy.types import UILayout
 
 from ...options.normals import FlatOptions, NormalsOptions
 from .. import overlay
-from ..base import selected_objects
 from ..properties import read_options, with_options
 
 
@@ -51,10 +50,6 @@ def normals_options(scene: Any) -> NormalsOptions:
 def flat_options(scene: Any) -> FlatOptions:
     own = read_options(scene.vertexkit_flat, FlatOptions)
     return dataclasses.replace(own, apply_modifiers=scene.vertexkit_count.apply_modifiers)
-
-
-def selected_meshes(context: Context) -> list[Object]:
-    return [obj for obj in selected_objects(context) if obj.type == "MESH"]
 
 
 def draw_rule(layout: UILayout, holder: Any) -> None:

@@ -1,7 +1,6 @@
 """The Strips panel, its operators and its overlay."""
 
-import bpy
-
+from ..base import register_tool, unregister_tool
 from . import operators, panel, settings
 
 _CLASSES = (
@@ -13,16 +12,12 @@ _CLASSES = (
     panel.VERTEXKIT_PT_strips_options,
     panel.VERTEXKIT_PT_strips_file,
 )
+_SETTINGS = {"vertexkit_strips": settings.VERTEXKIT_PG_strips}
 
 
 def register() -> None:
-    for cls in _CLASSES:
-        bpy.utils.register_class(cls)
-    group = bpy.props.PointerProperty(type=settings.VERTEXKIT_PG_strips)
-    bpy.types.Scene.vertexkit_strips = group  # type: ignore[attr-defined]
+    register_tool(_CLASSES, _SETTINGS)
 
 
 def unregister() -> None:
-    del bpy.types.Scene.vertexkit_strips  # type: ignore[attr-defined]
-    for cls in reversed(_CLASSES):
-        bpy.utils.unregister_class(cls)
+    unregister_tool(_CLASSES, _SETTINGS)

@@ -5,14 +5,14 @@ from typing import Any
 
 import bpy
 from bpy.props import BoolProperty, StringProperty
-from bpy.types import Context, Object
+from bpy.types import Context
 
 from ... import api
 from ...formats.words import counted
 from ...options.strips import FILE_FORMATS, StripsOptions, format_of
 from ...scene.face_order import refusal
 from ...scene.files import resolve
-from ..base import Operator, paragraph, selected_objects, sentence
+from ..base import Operator, paragraph, selected_meshes, selected_objects, sentence
 from ..properties import copy_options, read_options, with_options
 from . import settings
 from .settings import NO_MESH
@@ -97,20 +97,16 @@ class VERTEXKIT_OT_order_faces(Operator):
 
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
-        meshes = _selected_meshes(context)
+        meshes = selected_meshes(context)
         reason = next(filter(None, map(refusal, meshes)), None) if meshes else NO_MESH
         return reason and sentence(reason)
 
     def run(self, context: Context) -> str:
         options = read_options(context.scene.vertexkit_strips, StripsOptions)
-        meshes = _selected_meshes(context)
+        meshes = selected_meshes(context)
         result = api.order_faces(meshes, **options.keywords())
         if not result.changed_meshes:
             return f"No better order found: ACMR stays {result.acmr:.2f}"
         ordered = counted(result.changed_meshes, "mesh", "meshes")
         before = " before modifiers" if any(obj.modifiers for obj in meshes) else ""
         return f"Ordered {ordered}: ACMR {result.acmr:.2f}{before}, from {result.original_acmr:.2f}"
-
-
-def _selected_meshes(context: Context) -> list[Object]:
-    return [obj for obj in selected_objects(context) if obj.type == "MESH"]
